@@ -14,12 +14,12 @@ test:
 
 # The pages, in Chromium. CI=1 turns a missing tool from a skipped test into a failure.
 test-pages:
-	CI=1 go test -tags pages -count=1 -timeout=30m ./appliance/internal/pagetest
+	CI=1 go test -tags pages -count=1 -timeout=30m ./appliance/internal/e2e/pages
 
 # TypeScript reads the scripts' JSDoc. It is installed outside the source, which is embedded as it is.
 types:
 	npm install --prefix .build/npm --no-audit --no-fund --no-package-lock --silent typescript@7.0.2
-	.build/npm/node_modules/.bin/tsc --checkJs --project appliance/internal/web
+	.build/npm/node_modules/.bin/tsc --checkJs --project appliance/internal/web/pages
 
 lint:
 	golangci-lint run ./... ./testdata/testenv

@@ -9,10 +9,10 @@ SOAK ?= .
 
 # CI=1 turns a missing tool from a skipped test into a failure.
 bench: ## Measure siete against its peers
-	CI=1 CGO_ENABLED=0 go test -tags bench -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 2h ./appliance/internal/bench
+	CI=1 CGO_ENABLED=0 go test -tags bench -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 2h ./appliance/internal/e2e/bench
 
 soak: ## Abuse the probe, and account for every message
-	CGO_ENABLED=0 go test -tags soak -run '$(SOAK)' -count=1 -timeout 4h -v ./appliance/internal/soak
+	CGO_ENABLED=0 go test -tags soak -run '$(SOAK)' -count=1 -timeout 4h -v ./appliance/internal/e2e/soak
 
 soak-short: ## The same, briefly
-	CGO_ENABLED=0 go test -tags soak -run '$(SOAK)' -count=1 -timeout 30m -v -short ./appliance/internal/soak
+	CGO_ENABLED=0 go test -tags soak -run '$(SOAK)' -count=1 -timeout 30m -v -short ./appliance/internal/e2e/soak

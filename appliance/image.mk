@@ -13,7 +13,7 @@ test-image: test-boot test-arm64 ## Boot the image under QEMU, and run the unit 
 
 # CI=1 turns a missing tool from a skipped test into a failure.
 test-boot:
-	CI=1 go test -tags image -count=1 -timeout=60m -v ./appliance/internal/imagetest
+	CI=1 go test -tags image -count=1 -timeout=60m -v ./appliance/internal/e2e/image
 
 test-arm64:
 	@command -v qemu-aarch64 >/dev/null || { echo 'cannot find qemu-aarch64; on Debian or Ubuntu: sudo apt-get install qemu-user' >&2; exit 1; }

@@ -6,7 +6,7 @@ import (
 	"context"
 	"os"
 
-	"github.com/siete-probe/siete/appliance/internal/cli"
+	"github.com/siete-probe/siete/appliance/internal/app/cli"
 )
 
 // Main runs the siete command with the given arguments and returns its exit

@@ -7,12 +7,12 @@ import (
 	"os"
 	"path"
 
-	"github.com/siete-probe/siete/appliance/internal/station"
+	"github.com/siete-probe/siete/appliance/internal/app/boot"
 )
 
 // Main runs the program of the image that has the given path, and returns its
 // exit status. That is never 0, which gokrazy takes to mean "do not restart".
 func Main(program string) int {
-	fmt.Fprintf(os.Stderr, "%s: %v\n", path.Base(program), station.Run(program))
+	fmt.Fprintf(os.Stderr, "%s: %v\n", path.Base(program), boot.Run(program))
 	return 1
 }

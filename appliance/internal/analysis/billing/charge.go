@@ -1,0 +1,157 @@
+// Package billing prices calls and prepaid sessions by a tariff, and makes bills and meters of the charges.
+package billing
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
+	"github.com/siete-probe/siete/appliance/internal/analysis/dialplan"
+	"github.com/siete-probe/siete/appliance/internal/analysis/prepaid"
+	"github.com/siete-probe/siete/appliance/internal/analysis/search"
+	"github.com/siete-probe/siete/appliance/internal/core/event"
+
+	"github.com/siete-probe/siete/appliance/internal/core/csv"
+)
+
+// Charge is one item of a bill. docs/services.md defines its keys.
+type Charge struct {
+	// ID is that of the call or session, and Kind "call" or "session".
+	ID   string `json:"id"`
+	Kind string `json:"kind"`
+	// Line is who pays.
+	Line    string     `json:"line"`
+	Start   event.Time `json:"start"`
+	Answer  event.Time `json:"answer"`
+	Calling string     `json:"calling"`
+	Called  string     `json:"called"`
+	Class   string     `json:"class,omitempty"`
+	// Charged is the time that counts, and Billed that in whole increments.
+	Charged float64 `json:"charged_s"`
+	Billed  float64 `json:"billed_s"`
+	// Amount is a decimal number, or empty if the item could not be priced. Remark then says why.
+	Amount    string   `json:"amount"`
+	Currency  string   `json:"currency,omitempty"`
+	Rates     []string `json:"rates,omitempty"`
+	Estimated bool     `json:"estimated"`
+	Remark    string   `json:"remark,omitempty"`
+}
+
+// The classes of prepaid calls in a tariff.
+const (
+	PrepaidMade     = "prepaid-made"
+	PrepaidReceived = "prepaid-received"
+)
+
+// UnknownLine stands for callers whose numbers were not sent.
+const UnknownLine = "unknown"
+
+func duration(seconds float64) time.Duration {
+	return time.Duration(math.Round(seconds*1e6)) * time.Microsecond
+}
+
+// OfCall returns a call's charge, or nil if it has none: it was not answered, or is charged
+// on its first leg or in its prepaid session.
+func OfCall(c *calls.Call, tariff *Tariff) *Charge {
+	if !c.Answered || c.Previous != nil || c.Role == prepaid.Made || c.Role == prepaid.Announcement {
+		return nil
+	}
+	plan := cmp.Or(c.Plan, &calls.Translation{})
+	item := &Charge{ID: c.ID, Kind: "call", Line: c.Calling, Start: c.Start, Answer: c.Start, Calling: c.Calling, Called: c.Called, Class: plan.Service}
+	number := cmp.Or(plan.Real, c.Called)
+	if plan.Payer == dialplan.Called {
+		item.Line = number
+	}
+	if item.Line = cmp.Or(item.Line, UnknownLine); !c.StartSeen || c.ToAnswer == nil {
+		item.Remark = "its start was not seen"
+		return item
+	}
+	item.Answer = c.Start.Add(duration(*c.ToAnswer))
+	end := c.ToRelease
+	if limit := plan.AfterClearBack; limit > 0 && c.ToClearBack != nil && (end != nil || c.EndedBy != "") {
+		end = new(min(*cmp.Or(end, new(math.Inf(1))), *c.ToClearBack+limit))
+	}
+	switch {
+	case end == nil:
+		item.Remark = "its end was not seen"
+		return item
+	case plan.Estimated:
+		item.Estimated, item.Remark = true, "an operator starts the charge unseen"
+	case c.Touched:
+		item.Estimated, item.Remark = true, "a loss touched it"
+	}
+	return item.price(tariff, Talk{Duration: duration(*end - *c.ToAnswer), Number: number})
+}
+
+// OfSession returns what a prepaid session should have been debited, or nil if it was not answered.
+func OfSession(s *prepaid.Session, tariff *Tariff) *Charge {
+	item := &Charge{ID: s.ID, Kind: "session", Line: cmp.Or(s.Subscriber(), UnknownLine), Start: s.Start, Answer: s.Start, Class: PrepaidMade}
+	if item.Calling, item.Called = item.Line, s.Called; s.Direction == prepaid.Received {
+		item.Calling, item.Called, item.Class = s.Calling, item.Line, PrepaidReceived
+	}
+	talked := s.Answered
+	for _, l := range s.Legs {
+		talked = talked || l.Answered && l.Role == prepaid.Made
+	}
+	switch {
+	case !talked:
+		return nil
+	case s.AnswerTime == nil:
+		item.Remark = "no report of its answer was seen"
+		return item
+	}
+	if item.Answer = *s.AnswerTime; s.Talk == nil {
+		item.Remark = "no report of its end was seen"
+		return item
+	}
+	return item.price(tariff, Talk{Duration: duration(*s.Talk), Number: item.Called, Cell: s.Cell})
+}
+
+func (c *Charge) price(tariff *Tariff, talk Talk) *Charge {
+	talk.Start, talk.Class, talk.Duration = c.Answer.UTC(), c.Class, max(0, talk.Duration)
+	price, ok := tariff.Price(talk)
+	if c.Charged = talk.Duration.Seconds(); !ok {
+		c.Remark = "the tariff has no rate for it"
+		return c
+	}
+	c.Billed, c.Amount, c.Currency, c.Rates = price.Billed.Seconds(), price.Amount.Format(tariff.Decimals), tariff.Currency, price.Rates
+	return c
+}
+
+// SearchKeys are the conditions of a search.
+var SearchKeys = search.Keys([2]string{"line", "the number that pays"}, [2]string{"class", "a service of the dial plan, prepaid-made or prepaid-received"})
+
+// Head makes a Charge a lookup.Record.
+func (c *Charge) Head() search.Head {
+	return search.Head{Start: c.Start, ID: c.ID, Numbers: [4]string{strings.ToUpper(c.Line), c.Calling, c.Called}}
+}
+
+// Has is that of lookup.Record.
+func (c *Charge) Has(key, value string) bool {
+	if key == "line" {
+		return strings.EqualFold(c.Line, value)
+	}
+	return strings.EqualFold(c.Class, value)
+}
+
+// CSVHeader is the first row of charges as CSV.
+const CSVHeader = "line,answer,calling,called,class,charged_s,billed_s,amount,currency,rates,estimated,remark,kind,id\n"
+
+// AppendCSV appends a charge's row.
+func (c *Charge) AppendCSV(dst []byte) []byte {
+	return csv.Row(dst).Digits(c.Line).Time(c.Answer.UTC()).Digits(c.Calling).Digits(c.Called).Text(c.Class).Float(&c.Charged).Float(&c.Billed).
+		Text(c.Amount).Text(c.Currency).Text(strings.Join(c.Rates, " + ")).Bool(c.Estimated).Text(c.Remark).Text(c.Kind).Text(c.ID).End()
+}
+
+// Text describes a charge in one line, with its time in a zone.
+func (c *Charge) Text(zone *time.Location) string {
+	remark := c.Remark
+	if c.Estimated {
+		remark = "estimated: " + remark
+	}
+	return strings.TrimSpace(fmt.Sprintf("%s  %13s > %-16s %-16s %8.1f s %10s  %s", c.Answer.UTC().In(zone).Format("2006-01-02 15:04:05 MST"),
+		cmp.Or(c.Calling, "?"), cmp.Or(c.Called, "?"), strings.Join(c.Rates, " + "), c.Charged, cmp.Or(c.Amount, "-"), remark))
+}

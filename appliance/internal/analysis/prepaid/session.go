@@ -1,0 +1,239 @@
+// Package prepaid joins the WIN transactions of a call (IS-826), and the ISUP legs that
+// can be seen, into a session. It names the scenario, and checks that what was talked is
+// what the service control point heard of.
+package prepaid
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
+	"github.com/siete-probe/siete/appliance/internal/analysis/search"
+	"github.com/siete-probe/siete/appliance/internal/analysis/transactions"
+	"github.com/siete-probe/siete/appliance/internal/core/csv"
+	"github.com/siete-probe/siete/appliance/internal/core/event"
+)
+
+// What an ISUP call is to a session.
+const (
+	Made         = "made"
+	Received     = "received"
+	Delivery     = "delivery"
+	Announcement = "announcement"
+)
+
+// Session is a prepaid call's record. docs/services.md defines its keys.
+type Session struct {
+	ID       string `json:"id"`
+	Scenario string `json:"scenario"`
+	// Unseen lists the messages of the scenario that were not seen.
+	PartlySeen bool       `json:"partly_seen"`
+	Unseen     []string   `json:"unseen,omitempty"`
+	Touched    bool       `json:"touched_by_loss"`
+	Open       bool       `json:"open,omitempty"`
+	Start      event.Time `json:"start"`
+	End        event.Time `json:"end"`
+
+	// Direction is Made or Received, and empty for what is no call.
+	Direction string `json:"direction,omitempty"`
+	MIN       string `json:"min,omitempty"`
+	IMSI      string `json:"imsi,omitempty"`
+	MDN       string `json:"mdn,omitempty"`
+	Calling   string `json:"calling,omitempty"`
+	Called    string `json:"called,omitempty"`
+	BillingID string `json:"billing_id,omitempty"`
+	Switch    string `json:"switch"`
+	SCP       string `json:"scp,omitempty"`
+	Cell      *int   `json:"cell,omitempty"`
+
+	Answered bool `json:"answered"`
+	// AnswerTime is by the switch's clock, and Offset the minutes from UTC to its local time.
+	AnswerTime *event.Time `json:"answer_time,omitempty"`
+	Offset     *int        `json:"utc_offset_min,omitempty"`
+	Talk       *float64    `json:"talk_s"`
+	// ClosedBy is "disconnect", "bulk-disconnect" or "recovery-report", or empty if nothing was.
+	ClosedBy string `json:"closed_by,omitempty"`
+
+	Refused  bool      `json:"refused"`
+	Warnings int       `json:"low_balance_warnings"`
+	Forced   bool      `json:"forced_release"`
+	Delays   []float64 `json:"scp_delays_s,omitempty"`
+	TimeOuts int       `json:"scp_time_outs"`
+	// Faults are the rules of the revenue findings that it has raised.
+	Faults []string `json:"faults,omitempty"`
+
+	Legs     []*Leg                 `json:"legs,omitempty"`
+	Messages []transactions.Message `json:"messages"`
+}
+
+// Leg is an ISUP or TUP call of a session.
+type Leg struct {
+	Call     string   `json:"call"`
+	Role     string   `json:"role"`
+	Route    string   `json:"route"`
+	CIC      uint32   `json:"cic"`
+	Answered bool     `json:"answered"`
+	Talk     *float64 `json:"talk_s"`
+	// Released is nil while the call is up.
+	Released *event.Time `json:"released"`
+}
+
+// reading is a time of day by a switch's clock, and when the probe saw it.
+type reading struct {
+	At event.Time `json:"at"`
+	// Tenths is -1 if the message had no time.
+	Tenths int32 `json:"tenths"`
+}
+
+const day = 24 * time.Hour
+
+// since returns how long after another a reading is. The switch's clock gives the time of
+// day, and the probe's the whole days.
+func (r reading) since(other reading) time.Duration {
+	seen := r.At.Sub(other.At)
+	if r.Tenths < 0 || other.Tenths < 0 {
+		return seen
+	}
+	told := time.Duration(r.Tenths-other.Tenths) * 100 * time.Millisecond
+	return told + (seen - told).Round(day)
+}
+
+// session is a Session in progress.
+type session struct {
+	Session
+	Marks []string `json:"marks"`
+	// Keys are those under which the Tracker finds it.
+	Keys []string `json:"keys"`
+	// Began, Last and the times below are as the clock now counts.
+	Began     event.Time  `json:"began"`
+	Last      event.Time  `json:"last"`
+	Clock     reading     `json:"clock"`
+	Answer    reading     `json:"answer"`
+	Commanded *event.Time `json:"commanded,omitempty"`
+	// MSCID is that of Switch. Reporter is the switch that reported the answer, or is to.
+	MSCID      string `json:"mscid,omitempty"`
+	Reporter   string `json:"reporter,omitempty"`
+	ReporterID string `json:"reporter_id,omitempty"`
+	Local      bool   `json:"local,omitempty"`
+	// Waiting has the invokes that await a result.
+	Waiting []waiting `json:"waiting,omitempty"`
+	// Machine is the announcement machine that has been seized.
+	Machine string `json:"machine,omitempty"`
+	// Stranded says that the SCP, whose messages can be seen, did not acknowledge the end.
+	Stranded   bool `json:"stranded,omitempty"`
+	Recovering bool `json:"recovering,omitempty"`
+	// Listed says that a recovery report has it, and Reconciled that the SCP took that report.
+	Listed     bool `json:"listed,omitempty"`
+	Reconciled bool `json:"reconciled,omitempty"`
+}
+
+type waiting struct {
+	Transaction string `json:"transaction"`
+	Operation   uint8  `json:"operation"`
+	Trigger     uint8  `json:"trigger"`
+}
+
+func (s *session) close(by string, at reading) {
+	if s.ClosedBy == "" && s.has("OANSWER|TANSWER") {
+		s.Talk = new(math.Round(max(0, at.since(s.Answer).Seconds())*1e3) / 1e3)
+	}
+	s.ClosedBy = cmp.Or(s.ClosedBy, by)
+}
+
+// talkingLeg returns the answered leg that lies nearest to the other party's answer.
+func (s *session) talkingLeg() (found *Leg) {
+	for _, l := range s.Legs {
+		if l.Answered && l.Role != Announcement && (found == nil || found.Role == Received) {
+			found = l
+		}
+	}
+	return found
+}
+
+// going reports whether a session is a call of which no end is known.
+func (s *session) going() bool {
+	return s.ClosedBy == "" && s.Direction != "" && (s.Answered || !s.Refused && !s.has("ccdir+error") && (len(s.Legs) == 0 || s.legUp()))
+}
+
+func (s *session) legUp() bool {
+	return slices.ContainsFunc(s.Legs, func(l *Leg) bool { return l.Released == nil })
+}
+
+func (s *session) record() *Session {
+	c := s.Session
+	c.Messages, c.Delays, c.Faults, c.Legs = slices.Clone(c.Messages), slices.Clone(c.Delays), slices.Clone(c.Faults), nil
+	slices.SortStableFunc(c.Messages, func(a, b transactions.Message) int { return cmp.Compare(a.Time, b.Time) })
+	for _, l := range s.Legs {
+		c.Legs = append(c.Legs, new(*l))
+	}
+	return &c
+}
+
+// Subscriber is the number by which a session's subscriber is known.
+func (s *Session) Subscriber() string { return cmp.Or(s.MIN, s.IMSI, s.MDN) }
+
+func (s *Session) isSubscriber(number string) bool {
+	return calls.SameNumber(s.MIN, number) || calls.SameNumber(s.MDN, number)
+}
+
+// SearchKeys are the conditions of a search.
+var SearchKeys = search.Keys([2]string{"min", "a MIN, or its start"}, [2]string{"imsi", "an IMSI, or its start"},
+	[2]string{"scenario", "a scenario's name"}, [2]string{"fault", "the rule of a revenue finding"})
+
+// Head makes a Session a lookup.Record.
+func (s *Session) Head() search.Head {
+	other := s.Called
+	if s.Direction == Received {
+		other = s.Calling
+	}
+	return search.Head{Start: s.Start, ID: s.ID, Numbers: [4]string{s.MIN, s.IMSI, s.MDN, other}}
+}
+
+// Has is that of lookup.Record.
+func (s *Session) Has(key, value string) bool {
+	switch key {
+	case "min":
+		return strings.HasPrefix(s.MIN, value)
+	case "imsi":
+		return strings.HasPrefix(s.IMSI, value)
+	case "fault":
+		return slices.Contains(s.Faults, strings.ToLower(value))
+	}
+	return strings.EqualFold(s.Scenario, value)
+}
+
+// CSVHeader is the first row of sessions as CSV.
+const CSVHeader = "start,scenario,partly_seen,direction,min,imsi,calling,called,answered,talk_s,closed_by,cell,switch,scp,billing_id,faults,id\n"
+
+// AppendCSV appends a session's row.
+func (s *Session) AppendCSV(dst []byte) []byte {
+	return csv.Row(dst).Time(s.Start.UTC()).Text(s.Scenario).Bool(s.PartlySeen).Text(s.Direction).Digits(s.MIN).Digits(s.IMSI).Digits(s.Calling).Digits(s.Called).
+		Bool(s.Answered).Float(s.Talk).Text(s.ClosedBy).Int(s.Cell).Digits(s.Switch).Digits(s.SCP).Text(s.BillingID).Text(strings.Join(s.Faults, " ")).Text(s.ID).End()
+}
+
+// Line describes a session in one line.
+func (s *Session) Line() string {
+	text := fmt.Sprintf("%s  %-25s %-12s", s.Start.UTC().Format("2006-01-02 15:04:05.000"), s.Scenario, cmp.Or(s.Subscriber(), "?"))
+	if s.Direction == Made && s.Called != "" {
+		text += " to " + s.Called
+	} else if s.Direction == Received && s.Calling != "" {
+		text += " from " + s.Calling
+	}
+	if s.Talk != nil {
+		text += fmt.Sprintf(", talked %.1f s", *s.Talk)
+	}
+	if s.PartlySeen {
+		text += " [partly seen: no " + strings.Join(s.Unseen, ", ") + "]"
+	}
+	if s.Touched {
+		text += " [touched by a loss]"
+	}
+	for _, rule := range s.Faults {
+		text += " [" + rule + "]"
+	}
+	return text
+}

@@ -1,0 +1,179 @@
+// Package traffic sums calls up into the figures of a route.
+package traffic
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
+	"github.com/siete-probe/siete/appliance/internal/core/event"
+	"github.com/siete-probe/siete/firmware/isup"
+)
+
+// Outcome returns "answered", "unanswered" for a normal end, "failed", or "open" if
+// the call's end was not seen and it had no answer.
+func Outcome(c *calls.Call) string {
+	switch {
+	case c.Answered:
+		return "answered"
+	case c.Cause != nil && slices.Contains([]int{16, 17, 18, 19, 20, 21, 31}, *c.Cause):
+		return "unanswered"
+	case c.Cause == nil && !c.EndSeen:
+		return "open"
+	}
+	return "failed"
+}
+
+// Effective reports whether the network did its part, as NER counts (E.425).
+func Effective(c *calls.Call) bool {
+	return c.Answered || c.Cause != nil && slices.Contains([]int{1, 16, 17, 18, 19, 20, 21, 22, 28, 31, 50, 55, 57, 87, 88, 90}, *c.Cause)
+}
+
+// Counted reports whether a call is an attempt. One that gives way in a dual seizure is made again.
+func Counted(c *calls.Call) bool { return c.StartSeen && c.EndedBy != "dual-seizure" }
+
+// Figures are those of a group of calls. docs/analysis.md defines them.
+type Figures struct {
+	Name       string   `json:"name"`
+	Attempts   int      `json:"attempts"`
+	Answered   int      `json:"answered"`
+	Unanswered int      `json:"unanswered"`
+	Failed     int      `json:"failed"`
+	Open       int      `json:"open"`
+	Touched    int      `json:"touched_by_loss"`
+	ASR        float64  `json:"asr"`
+	NER        float64  `json:"ner"`
+	MeanTalk   *float64 `json:"mean_talk_s"`
+	PostDial50 *float64 `json:"post_dial_p50_s"`
+	PostDial95 *float64 `json:"post_dial_p95_s"`
+	Occupancy  float64  `json:"occupancy_s"`
+	Erlangs    float64  `json:"erlangs"`
+
+	BusyHour        *event.Time `json:"busy_hour"`
+	BusyHourErlangs float64     `json:"busy_hour_erlangs"`
+	CircuitsNeeded  int         `json:"circuits_needed"`
+
+	Causes  []Cause        `json:"causes"`
+	Classes map[string]int `json:"cause_classes"`
+}
+
+// Cause counts the calls that one cause ended.
+type Cause struct {
+	Cause      int    `json:"cause"`
+	Text       string `json:"text"`
+	Calls      int    `json:"calls"`
+	Unanswered int    `json:"not_answered"`
+}
+
+// slot is the step by which the busy hour is looked for.
+const slot = 5 * time.Minute
+
+type tally struct {
+	Figures
+	effective, talks, refused int
+	talk                      float64
+	delays                    map[int]int // by hundredths of a second
+	causes                    map[int]*Cause
+	held                      map[int64]float64 // by slot
+}
+
+func newTally(name string) *tally {
+	return &tally{Figures: Figures{Name: name}, delays: map[int]int{}, causes: map[int]*Cause{}, held: map[int64]float64{}}
+}
+
+// Spread calls add with the seconds that a call held its circuit in each interval.
+func Spread(c *calls.Call, interval time.Duration, add func(start event.Time, seconds float64)) {
+	for at, end := c.Start, c.Start.Add(time.Duration(c.Held*1e9)); at < end; {
+		start := event.At(at.UTC().Truncate(interval))
+		next := min(end, start.Add(interval))
+		add(start, next.Sub(at).Seconds())
+		at = next
+	}
+}
+
+func (t *tally) add(c *calls.Call) {
+	t.Occupancy += c.Held
+	Spread(c, slot, func(start event.Time, seconds float64) { t.held[int64(start)] += seconds })
+	if !Counted(c) {
+		return
+	}
+	t.Attempts++
+	*map[string]*int{"answered": &t.Answered, "unanswered": &t.Unanswered, "failed": &t.Failed, "open": &t.Open}[Outcome(c)]++
+	if Effective(c) {
+		t.effective++
+	}
+	if c.Touched {
+		t.Touched++
+	}
+	if c.Talk != nil {
+		t.talks, t.talk = t.talks+1, t.talk+*c.Talk
+	}
+	if c.PostDial != nil {
+		t.delays[int(min(*c.PostDial, 600)*100+0.5)]++
+	}
+	if c.Cause == nil {
+		return
+	}
+	if t.causes[*c.Cause] == nil {
+		t.causes[*c.Cause] = &Cause{Cause: *c.Cause, Text: c.CauseText}
+	}
+	if t.causes[*c.Cause].Calls++; !c.Answered {
+		t.causes[*c.Cause].Unanswered++
+	}
+	if *c.Cause == 34 {
+		t.refused++
+	}
+}
+
+func round(x float64) float64 { return math.Round(x*100) / 100 }
+
+// Percent returns a share, to two decimals.
+func Percent(part, whole int) float64 { return round(100 * float64(part) / float64(max(1, whole))) }
+
+// finish works out the figures of calls that were watched from one time to another.
+func (t *tally) finish(from, to event.Time, blocking float64) Figures {
+	f, span := t.Figures, max(time.Second, to.Sub(from))
+	f.ASR, f.NER = Percent(f.Answered, f.Attempts), Percent(t.effective, f.Attempts)
+	f.Erlangs, f.Occupancy = round(f.Occupancy/span.Seconds()), round(f.Occupancy)
+	if t.talks > 0 {
+		f.MeanTalk = new(round(t.talk / float64(t.talks)))
+	}
+	f.PostDial50, f.PostDial95 = t.percentile(0.5), t.percentile(0.95)
+
+	f.BusyHourErlangs = f.Erlangs
+	most := 0.0
+	for _, start := range slices.Sorted(maps.Keys(t.held)) {
+		sum := 0.0
+		for i := range time.Hour / slot {
+			sum += t.held[start+int64(i*slot)]
+		}
+		if sum > most+1e-6 && span > time.Hour {
+			most, f.BusyHour, f.BusyHourErlangs = sum, new(event.Time(start)), round(sum/3600)
+		}
+	}
+	// Calls refused for want of a circuit were offered too.
+	f.CircuitsNeeded = CircuitsFor(f.BusyHourErlangs*float64(max(1, f.Attempts))/float64(max(1, f.Attempts-t.refused)), blocking)
+
+	f.Causes, f.Classes = []Cause{}, map[string]int{}
+	for _, cause := range slices.Sorted(maps.Keys(t.causes)) {
+		f.Causes = append(f.Causes, *t.causes[cause])
+		f.Classes[isup.CauseClass(uint8(cause))] += t.causes[cause].Calls
+	}
+	return f
+}
+
+func (t *tally) percentile(share float64) *float64 {
+	total := 0
+	for _, n := range t.delays {
+		total += n
+	}
+	rank := int(math.Ceil(share * float64(total)))
+	for _, hundredths := range slices.Sorted(maps.Keys(t.delays)) {
+		if rank -= t.delays[hundredths]; rank <= 0 {
+			return new(float64(hundredths) / 100)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,169 @@
+package collector
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/siete-probe/siete/appliance/internal/core/atomicfile"
+	"github.com/siete-probe/siete/appliance/internal/core/event"
+	"github.com/siete-probe/siete/appliance/internal/fleet/merge"
+	"github.com/siete-probe/siete/config"
+)
+
+const (
+	groupsDir = "groups"
+	// firstGroupTrace is beyond any site's, so that a position says whose traces it is in.
+	firstGroupTrace = 1_000_000_001
+)
+
+// group is sites whose messages make one set of records. Its traces are made from
+// theirs, so it can be dropped and made anew.
+type group struct {
+	*unit
+	name, folder string
+	sites        []*site
+	merger       *merge.Merger
+	stop         func()
+}
+
+// tie notes that two sites share traffic.
+func (c *collector) tie(a, b string) {
+	pair := [2]string{min(a, b), max(a, b)}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if slices.Contains(c.memory.Ties, pair) || len(c.memory.Ties) >= 8*mostSites {
+		return
+	}
+	c.memory.Ties = append(c.memory.Ties, pair)
+	select {
+	case c.regroup <- struct{}{}:
+	default:
+	}
+}
+
+// plan returns the groups of two sites or more that settings and ties make, and the ties
+// that would make one too large. A site that the settings name is tied to no other.
+func plan(settings config.Collect, ties [][2]string, present func(site string) bool) (groups []config.Group, refused [][2]string) {
+	named := map[string]bool{}
+	for _, g := range settings.Groups {
+		for _, site := range g.Sites {
+			named[site] = true
+		}
+		if len(g.Sites) > 1 && !slices.ContainsFunc(g.Sites, func(s string) bool { return !present(s) }) {
+			groups = append(groups, g)
+		}
+	}
+	of := map[string][]string{}
+	for _, tie := range ties {
+		if !settings.FindGroups || named[tie[0]] || named[tie[1]] || !present(tie[0]) || !present(tie[1]) {
+			continue
+		}
+		joined := slices.Compact(slices.Sorted(slices.Values(slices.Concat(tie[:], of[tie[0]], of[tie[1]]))))
+		if len(joined) > config.LargestGroup {
+			refused = append(refused, tie)
+			continue
+		}
+		for _, site := range joined {
+			of[site] = joined
+		}
+	}
+	for _, site := range slices.Sorted(maps.Keys(of)) {
+		if sites := of[site]; sites[0] == site {
+			groups = append(groups, config.Group{Name: strings.Join(sites, "+"), Sites: sites})
+		}
+	}
+	return groups, refused
+}
+
+// formGroups starts the groups that are due, and deletes all others.
+func (c *collector) formGroups(ctx context.Context) {
+	c.mu.Lock()
+	memory, old := c.memory, maps.Clone(c.groups)
+	c.mu.Unlock()
+	if err := atomicfile.Save(filepath.Join(c.Data, memoryFile), memoryVersion, memory); err != nil {
+		c.Warn(fmt.Sprintf("cannot remember which sites share traffic: %v", err))
+	}
+	planned, refused := plan(c.Settings.Collect, memory.Ties, func(site string) bool { return c.lookup(site) != nil })
+	for _, tie := range refused {
+		c.Warn(fmt.Sprintf("%s and %s share traffic, but a group has at most %d sites: name the groups in the settings", tie[0], tie[1], config.LargestGroup))
+	}
+	groups, folders := map[string]*group{}, map[string]bool{}
+	for _, p := range planned {
+		folder := fmt.Sprintf("%s-%.6x", p.Sites[0], sha256.Sum256([]byte(strings.Join(p.Sites, " "))))
+		folders[folder] = true
+		g := old[p.Sites[0]]
+		if g == nil || g.folder != folder {
+			var err error
+			if g, err = c.startGroup(ctx, p, folder); err != nil {
+				c.Warn(fmt.Sprintf("group %s: %v; delete %s to have it made anew", p.Name, err, filepath.Join(c.Data, groupsDir, folder)))
+				continue
+			}
+		}
+		for _, site := range p.Sites {
+			groups[site] = g
+		}
+	}
+	c.mu.Lock()
+	c.groups = groups
+	c.mu.Unlock()
+	for _, g := range old {
+		if !folders[g.folder] {
+			g.stop()
+		}
+	}
+	entries, _ := os.ReadDir(filepath.Join(c.Data, groupsDir)) // there may never have been a group
+	for _, entry := range entries {
+		if !folders[entry.Name()] {
+			if err := os.RemoveAll(filepath.Join(c.Data, groupsDir, entry.Name())); err != nil {
+				c.Warn(fmt.Sprintf("cannot delete a former group: %v", err))
+			}
+		}
+	}
+}
+
+func (c *collector) startGroup(ctx context.Context, p config.Group, folder string) (g *group, err error) {
+	g = &group{name: p.Name, folder: folder}
+	g.unit, err = c.openUnit(filepath.Join(c.Data, groupsDir, folder), "group", p.Name, func() event.Position {
+		_, end, _ := g.merger.State()
+		return end
+	})
+	if err != nil {
+		return nil, err
+	}
+	g.store.NumberFrom(firstGroupTrace)
+	var sources []merge.Source
+	for _, name := range p.Sites {
+		s := c.lookup(name)
+		g.sites, sources = append(g.sites, s), append(sources, merge.Source{Name: name, Archive: s.store, Progress: func() merge.Progress {
+			progress := s.reached()
+			progress.Silent = s.silent(c.Settings.Collect.Wait.Std())
+			return progress
+		}})
+	}
+	if g.merger, err = merge.New(g.store, sources, c.Settings.Network, g.warn); err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	var running sync.WaitGroup
+	running.Go(func() { g.merger.Run(ctx) })
+	running.Go(func() { g.run(ctx) })
+	c.tasks.Go(running.Wait)
+	g.stop = func() {
+		cancel()
+		running.Wait()
+	}
+	return g, nil
+}
+
+func (c *collector) groupOf(site string) *group {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.groups[site]
+}

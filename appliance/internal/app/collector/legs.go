@@ -1,0 +1,133 @@
+package collector
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"net/http"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
+	"github.com/siete-probe/siete/appliance/internal/store/records"
+	"github.com/siete-probe/siete/appliance/internal/web/reply"
+)
+
+// Leg is a call on one route, and where it was seen.
+type Leg struct {
+	Origin
+	*calls.Call
+}
+
+const (
+	// legsWithin is how far apart the legs of a call may start, digits dialled one by one included.
+	legsWithin = 20 * time.Second
+	// together is how far apart the same step of a call may be on two legs, by two sites' clocks.
+	together = 2 * time.Second
+	// Exchanges add and strip prefixes, so numbers are compared by their last digits.
+	lastDigits     = 7
+	mostLegs       = 64
+	mostCandidates = 2048
+)
+
+func sameNumber(a, b string) bool {
+	n := min(len(a), len(b), lastDigits)
+	return a != "" && a == b || n >= lastDigits-2 && a[len(a)-n:] == b[len(b)-n:]
+}
+
+// sameCalled also goes by what a dial plan made of either number.
+func sameCalled(a, b *calls.Call) bool {
+	return sameNumber(a.Called, b.Called) || a.Plan != nil && sameNumber(a.Plan.Real, b.Called) || b.Plan != nil && sameNumber(a.Called, b.Plan.Real)
+}
+
+// linked reports whether two records are legs of one call. Signalling has no name for a
+// call, so it goes by numbers, exchanges and times.
+func linked(a, b *calls.Call) bool {
+	if b.Start < a.Start {
+		a, b = b, a
+	}
+	if b.Previous != nil && b.Previous.ID == a.ID {
+		return true
+	}
+	apart := b.Start.Sub(a.Start).Seconds()
+	calling, called := sameNumber(a.Calling, b.Calling), sameCalled(a, b)
+	adjacent := a.DPC == b.OPC || b.DPC == a.OPC
+	alongside := func(x, y *float64) bool {
+		return x == nil && y == nil || x != nil && y != nil && math.Abs(*x-*y-apart) < together.Seconds()
+	}
+	// A switchboard sends one number for many callers, but one call is answered only once.
+	if a.ToAnswer != nil && b.ToAnswer != nil && !alongside(a.ToAnswer, b.ToAnswer) {
+		return false
+	}
+	if calling && called {
+		// What starts after the release is the caller's next attempt.
+		return a.ToRelease == nil || apart <= *a.ToRelease || adjacent && b.OPC != a.OPC && apart < together.Seconds()/4
+	}
+	// A number that is translated, forwarded or withheld leaves the other to go by.
+	if !adjacent || a.OPC == b.OPC || !calling && (!called || a.Calling != "" && b.Calling != "") {
+		return false
+	}
+	return alongside(a.ToAnswer, b.ToAnswer) && alongside(a.ToRelease, b.ToRelease) && (apart < together.Seconds() || a.Answered || a.ToRelease != nil)
+}
+
+// chain returns the legs that are linked to the first, directly or by others, oldest first.
+func chain(first Leg, candidates []Leg) []Leg {
+	legs := []Leg{first}
+	for i := 0; i < len(legs); i++ {
+		candidates = slices.DeleteFunc(candidates, func(c Leg) bool {
+			same := c.ID == first.ID && c.Site == first.Site
+			if !same && len(legs) < mostLegs && linked(legs[i].Call, c.Call) {
+				legs = append(legs, c)
+				return true
+			}
+			return same
+		})
+	}
+	slices.SortFunc(legs, func(a, b Leg) int { return cmp.Or(calls.Compare(a.Call, b.Call), strings.Compare(a.Site, b.Site)) })
+	return legs
+}
+
+func (c *collector) legs(w http.ResponseWriter, r *http.Request) {
+	s := c.named(w, r)
+	if s == nil {
+		return
+	}
+	var first Leg
+	var err error
+	if _, ok := records.StartOf(r.PathValue("id")); ok {
+		for _, p := range c.answering(s, r) {
+			call := new(calls.Call)
+			if err = p.ask(r.Context(), "/api/v1/calls/"+r.PathValue("id"), nil, call); err == nil {
+				first = Leg{p.Origin, call}
+				break
+			}
+		}
+	}
+	if a, refused := errors.AsType[*answer](err); first.Call == nil && refused && a.status >= http.StatusInternalServerError {
+		reply.Error(w, a.status, "%v", a)
+		return
+	} else if first.Call == nil {
+		reply.Error(w, http.StatusNotFound, "no such call")
+		return
+	}
+	var mu sync.Mutex
+	var candidates []Leg
+	missing, ok := fanOut(w, r, c.partsOf(c.allSites()...), func(ctx context.Context, p part) error {
+		return p.visitCalls(ctx, func(string) string { return "" }, first.Start.Add(-legsWithin), first.Start.Add(legsWithin), func(call *calls.Call) {
+			mu.Lock()
+			defer mu.Unlock()
+			if len(candidates) < mostCandidates && (sameNumber(call.Calling, first.Calling) || sameCalled(call, first.Call)) {
+				candidates = append(candidates, Leg{p.Origin, call})
+			}
+		})
+	})
+	if ok {
+		reply.JSON(w, http.StatusOK, struct {
+			Legs    []Leg    `json:"legs"`
+			Missing []string `json:"missing,omitempty"`
+		}{chain(first, candidates), missing})
+	}
+}

@@ -1,0 +1,177 @@
+package collector
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/siete-probe/siete/appliance/internal/core/atomicfile"
+	"github.com/siete-probe/siete/appliance/internal/core/event"
+	"github.com/siete-probe/siete/appliance/internal/fleet/merge"
+	"github.com/siete-probe/siete/appliance/internal/fleet/wire"
+	"github.com/siete-probe/siete/appliance/internal/store/traces"
+)
+
+const sitesDir = "sites"
+
+// site is one probe, as the collector has it.
+type site struct {
+	*unit
+	name, dir string
+	appender  *traces.Appender
+	observe   func([]event.Event)
+	opened    time.Time
+
+	mu       sync.Mutex
+	stored   stored
+	progress merge.Progress
+	// batchAt is when the last batch came.
+	batchAt time.Time
+	heard   heard
+	unsaved bool
+	// repeats and rejected count batches since the start.
+	repeats, rejected uint64
+	err               error
+}
+
+// stored is the state with which each commit to a site's traces ends.
+type stored struct {
+	// Probes has the last event stored of each probe that the site has had, the present one first.
+	Probes   []origin `json:"probes"`
+	Messages uint64   `json:"messages"`
+	Gaps     uint64   `json:"gaps,omitempty"`
+}
+
+type origin struct {
+	ID   string         `json:"id"`
+	Last event.Position `json:"last"`
+}
+
+const mostOrigins = 4
+
+func (c *collector) openSite(name string) (s *site, err error) {
+	s = &site{name: name, dir: filepath.Join(c.Data, sitesDir, name), observe: func([]event.Event) {}, opened: time.Now()}
+	if s.unit, err = c.openUnit(s.dir, "site", name, func() event.Position { return s.reached().End }); err != nil {
+		return nil, err
+	}
+	if s.appender, err = s.store.NewAppender(&s.stored); err != nil {
+		return nil, err
+	}
+	s.progress.End, s.progress.Complete = s.appender.End()
+	var last heard
+	if err = atomicfile.Load(filepath.Join(s.dir, reportFile), reportVersion, &last); err == nil {
+		err = s.hear(&last.Report, last.At)
+		s.unsaved = false
+	}
+	if errors.Is(err, atomicfile.ErrNewer) {
+		return nil, err
+	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		s.warn(fmt.Sprintf("%v; the next report replaces it", err))
+	}
+	if c.Settings.Collect.FindGroups {
+		s.observe = c.finder.Site(name)
+	}
+	return s, nil
+}
+
+func (s *site) reached() merge.Progress {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.progress
+}
+
+// take stores what is new in a batch. A batch may come any number of times, whole or
+// in part, since the probe's positions say which events the site has.
+func (s *site) take(b *wire.Batch) error {
+	state := s.stored // only this goroutine changes it
+	from := origin{ID: b.Probe}
+	if i := slices.IndexFunc(state.Probes, func(o origin) bool { return o.ID == b.Probe }); i >= 0 {
+		from = state.Probes[i]
+	}
+	events := b.Events
+	for len(events) > 0 && !from.Last.Before(events[0].Position) {
+		events = events[1:]
+	}
+	fresh := events
+	if len(events) > 0 {
+		if loss := s.gap(b, from.Last); loss != nil {
+			events = append([]event.Event{{Kind: event.KindLoss, Time: loss.End, Loss: loss}}, events...)
+			state.Gaps++
+		}
+		for i := range fresh {
+			if fresh[i].Kind == event.KindMessage && fresh[i].Message.Fresh() {
+				state.Messages++
+			}
+		}
+		others := slices.DeleteFunc(slices.Clone(state.Probes), func(o origin) bool { return o.ID == b.Probe })
+		state.Probes = append([]origin{{b.Probe, b.Last()}}, others[:min(len(others), mostOrigins-1)]...)
+		if err := s.appender.Commit(events, b.NoClock, state); err != nil {
+			return err
+		}
+		if len(events) > len(fresh) {
+			s.warn(events[0].Loss.String())
+		}
+		s.observe(fresh)
+	}
+	old := b.Last().Before(from.Last) || b.Count > 0 && len(fresh) == 0
+	if !old {
+		s.appender.Complete(b.Complete)
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.stored, s.batchAt = state, time.Now(); old {
+		s.repeats++
+		return nil
+	}
+	s.progress.Complete, s.progress.Ended = b.Complete, b.Ended
+	s.progress.End, _ = s.appender.End()
+	return nil
+}
+
+// gap returns the loss between the last event stored and a batch, if there is one.
+func (s *site) gap(b *wire.Batch, last event.Position) *event.Loss {
+	loss := &event.Loss{Cause: wire.NotForwarded, Start: b.Events[0].Time, End: b.Events[0].Time, Count: 1}
+	if end, at := s.appender.End(); end.Event > 0 {
+		loss.Start = min(at, loss.End)
+	}
+	switch {
+	case last.Before(b.After):
+		loss.Text = "the probe sent batches that this collector does not have: another took them, or the servers lost them; 'siete pull' fetches the probe's own traces"
+	case b.Pruned && last.Before(b.First):
+		loss.Text = "the probe deleted traces before it had sent them: keep its traces longer, or raise its rate"
+	default:
+		return nil
+	}
+	return loss
+}
+
+func (s *site) fail(err error) {
+	s.mu.Lock()
+	s.err = err
+	s.mu.Unlock()
+	if err != nil {
+		s.warn(err.Error())
+	}
+}
+
+func (s *site) reject(what string, err error) {
+	s.mu.Lock()
+	s.rejected++
+	s.mu.Unlock()
+	s.warn(fmt.Sprintf("a %s is left out: %v", what, err))
+}
+
+// silent reports whether nothing has come for a time, of which the collector has run for a part at least.
+func (s *site) silent(wait time.Duration) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	grace := min(wait, 5*time.Minute)
+	if s.batchAt.IsZero() && s.heard.At.IsZero() {
+		grace = wait
+	}
+	return time.Since(s.opened) > grace && time.Since(s.batchAt) > wait && time.Since(s.heard.At) > wait
+}

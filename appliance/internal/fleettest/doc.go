@@ -1,3 +1,0 @@
-// Package fleettest tests probes, NATS servers and collectors together, as processes on
-// loopback. "make test-fleet" runs it.
-package fleettest

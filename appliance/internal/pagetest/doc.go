@@ -1,3 +1,0 @@
-// Package pagetest drives the pages in Chromium, against the built program. Run it with
-// make test-pages.
-package pagetest
