@@ -79,7 +79,7 @@ func (e *Engine) measure(m *event.Message, now event.Time) {
 	u, _ := mtp2.Parse(m.Header, m.Link.AnnexA) // a message has a whole header or none
 	u.Body = m.Body
 	t.monitor.Observe(&u, 1)
-	if m.Unit == event.MSU {
+	if m.Payload == event.MSU {
 		if t.MSUs++; m.Repeat {
 			t.Retransmissions++
 		} else {

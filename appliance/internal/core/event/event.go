@@ -58,7 +58,7 @@ const (
 	KindTick
 )
 
-// Event is one thing that happened on a line, at Time.
+// Event is one thing that happened on an input, at Time.
 type Event struct {
 	Kind    Kind
 	Time    Time

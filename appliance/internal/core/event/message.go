@@ -2,8 +2,6 @@ package event
 
 import (
 	"bytes"
-
-	"github.com/siete-probe/siete/firmware/mtp2"
 )
 
 // Direction is which way a link's messages go. On a probe, line A counts as
@@ -24,7 +22,7 @@ const (
 type Link struct {
 	// Name is for people: "A ts16", "10.0.0.1:2905 > 10.0.0.2:2905".
 	Name string `json:"name"`
-	// Line is "A" or "B" on a probe, and empty where there is no line.
+	// Line names the E1 line, such as "A", and is empty where there is none.
 	Line string `json:"line,omitempty"`
 	// Timeslot is the link's timeslot, the first of a wide link, or 0 if unknown.
 	Timeslot int `json:"timeslot,omitempty"`
@@ -35,19 +33,39 @@ type Link struct {
 	AnnexA bool `json:"annex_a,omitempty"`
 }
 
-// The kinds of signal unit.
+// Payload says what a message's octets are. A new protocol adds its kinds here, and a row
+// to payloads.
+type Payload uint8
+
+// The kinds of payload.
 const (
-	MSU  = mtp2.MSU
-	LSSU = mtp2.LSSU
-	FISU = mtp2.FISU
+	// MSU is an SS7 message, whether MTP2, SIGTRAN or a printout carried it.
+	MSU Payload = iota
+	// LSSU and FISU are MTP2's status and fill-in units.
+	LSSU
+	FISU
 )
 
-// Message is one signal unit.
+// payloads describes each kind of payload.
+var payloads = [...]struct {
+	name string
+	// signalling is false for the units with which a link only looks after itself.
+	signalling bool
+}{
+	MSU:  {name: "MSU", signalling: true},
+	LSSU: {name: "LSSU"},
+	FISU: {name: "FISU"},
+}
+
+// String returns the payload's usual name.
+func (p Payload) String() string { return payloads[p].name }
+
+// Message is one unit that a link carried.
 type Message struct {
-	Link *Link
-	Unit mtp2.Kind
-	// Header is the MTP2 header (3 octets, or 6 with Annex A), and empty where
-	// the source has none.
+	Link    *Link
+	Payload Payload
+	// Header is the link layer's header, and empty where the source has none. MTP2's has
+	// 3 octets, or 6 with Annex A.
 	Header []byte
 	// Body is what follows the header, without the FCS: for an MSU all from the
 	// SIO to the end, for an LSSU the status field.
@@ -64,24 +82,9 @@ type Message struct {
 	Frame uint64
 }
 
-// Routing is a routing label as M3UA carries it (RFC 4666 §3.3.1).
-type Routing struct {
-	OPC, DPC        uint32
-	SI, NI, MP, SLS uint8
-	// UserPart is the offset in Message.Body at which the user part starts.
-	UserPart int
-}
-
-// SetUnit sets Header, Body and Unit from a signal unit that has a whole header.
-func (m *Message) SetUnit(unit []byte) {
-	n := mtp2.HeaderLen(m.Link.AnnexA)
-	m.Header, m.Body = unit[:n], unit[n:]
-	m.Unit = (&mtp2.Unit{Body: m.Body}).Kind()
-}
-
-// Fresh reports whether m is shown by default: it is an MSU, and no
+// Fresh reports whether m is shown by default: it is signalling, and no
 // retransmission. What status units say is told by alarms.
-func (m *Message) Fresh() bool { return m.Unit == MSU && !m.Repeat }
+func (m *Message) Fresh() bool { return payloads[m.Payload].signalling && !m.Repeat }
 
 // Clone returns a copy of e that outlives the reader's next call. Links, losses,
 // alarms and figures never change once handed out, so they are shared.

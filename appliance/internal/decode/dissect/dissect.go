@@ -83,7 +83,7 @@ func (d *Decoder) Decode(e *event.Event) *Packet {
 		d.reportFrame(p)
 		reportMTP2(field.To(to), m)
 	}
-	if d.previous = e.Time; m.Unit == event.MSU {
+	if d.previous = e.Time; m.Payload == event.MSU {
 		link := d.labels.of(m)
 		d.decodeMSU(p, link.variant)
 		link.judge(p.Err)

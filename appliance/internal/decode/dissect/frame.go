@@ -61,7 +61,7 @@ func (d *Decoder) reportFrame(p *Packet) {
 	if m.Link.Direction != event.DirectionUnknown {
 		out.String(fieldDirection, 0, 0, m.Link.Direction.String())
 	}
-	if m.Unit == event.MSU {
+	if m.Payload == event.MSU {
 		out.Bytes(fieldMSU, len(m.Header), m.Body)
 	}
 	if m.Repeat {
@@ -105,7 +105,7 @@ func reportMTP2(out field.Out, m *event.Message) {
 	out.Masked(fieldFSN, size, size, uint64(u.FSN), sequence)
 	out.Octet(fieldFIB, 2*size-1, m.Header[2*size-1])
 	out.Masked(fieldLI, 2*size, size, uint64(u.LI), length)
-	if m.Unit == event.LSSU {
+	if m.Payload == event.LSSU {
 		out.Octet(fieldStatus, 3*size, m.Body[0])
 	}
 	out.Close()

@@ -169,7 +169,7 @@ func (d *Decoder) Primed(r event.Reader) event.Reader {
 	for len(p.held) < lookahead && p.err == nil {
 		var e *event.Event
 		if e, p.err = r.Next(); p.err == nil {
-			if p.held = append(p.held, e.Clone()); e.Kind == event.KindMessage && e.Message.Unit == event.MSU {
+			if p.held = append(p.held, e.Clone()); e.Kind == event.KindMessage && e.Message.Payload == event.MSU {
 				d.labels.of(&e.Message)
 			}
 		}

@@ -12,7 +12,7 @@ import (
 // Protocol returns the name of the message's highest layer.
 func (p *Packet) Protocol() string {
 	switch {
-	case p.Message.Unit != event.MSU:
+	case p.Message.Payload != event.MSU:
 		return "MTP2"
 	case !p.Labelled || p.Label.Service <= mtp3.SpecialTest:
 		return "MTP3"
@@ -37,9 +37,9 @@ func appendDigits(dst []byte, before string, digits []byte) []byte {
 func (p *Packet) AppendSummary(dst []byte) []byte {
 	m := &p.Message
 	switch {
-	case m.Unit == event.FISU:
+	case m.Payload == event.FISU:
 		dst = append(dst, "FISU"...)
-	case m.Unit == event.LSSU:
+	case m.Payload == event.LSSU:
 		dst = append(dst, mtp2.Status(m.Body[0]&7).String()...)
 	case p.ISUP != nil:
 		dst = appendISUP(dst, p.ISUP)

@@ -140,7 +140,7 @@ func (l *link) unit(r *Receiver, f *hdlc.Frame, u *mtp2.Unit) {
 	}
 	for back := f.Count - 1; wanted && !r.options.countOnly && back >= 0; back-- {
 		e := event.Event{Kind: event.KindMessage, Time: now, Message: event.Message{
-			Link: l.id, Unit: kind, Header: f.Data[:mtp2.HeaderLen(l.annexA)], Body: u.Body, Repeat: repeat,
+			Link: l.id, Payload: event.PayloadOf(kind), Header: f.Data[:mtp2.HeaderLen(l.annexA)], Body: u.Body, Repeat: repeat,
 		}}
 		if back > 0 {
 			e.Time = l.timeAt(r, f.End-int64(back*f.Period))
