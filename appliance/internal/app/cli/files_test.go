@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/siete-probe/siete/testdata/testenv"
+	"github.com/siete-probe/siete/testdata/testline"
 )
 
 func siete(t *testing.T, stdin string, args ...string) (status int, stdout, stderr string) {
@@ -24,7 +25,16 @@ func siete(t *testing.T, stdin string, args ...string) (status int, stdout, stde
 const release = "85 02 40 00 90 06 00 0c 02 00 02 80 93\n"
 
 func TestEveryRecordingGivesItsMessages(t *testing.T) {
-	paths, err := filepath.Glob(filepath.Join(testenv.Shared(t, "lines"), "*.e1"))
+	checkDecodedLines(t, testenv.Shared(t, "lines"))
+}
+
+func TestEveryBuiltLineGivesItsMessages(t *testing.T) {
+	checkDecodedLines(t, testline.Folder(t))
+}
+
+// checkDecodedLines compares what decode prints for each recording of a folder with its listing.
+func checkDecodedLines(t *testing.T, dir string) {
+	paths, err := filepath.Glob(filepath.Join(dir, "*.e1"))
 	require.NoError(t, err)
 	require.NotEmpty(t, paths)
 	byTimeslot := func(text string) []string {
@@ -36,12 +46,21 @@ func TestEveryRecordingGivesItsMessages(t *testing.T) {
 		status, got, warnings := siete(t, "", "decode", path, "-T", "fields", "-e", "siete.timeslot", "-e", "siete.msu")
 		require.Zero(t, status)
 		require.Equal(t, byTimeslot(string(want)), byTimeslot(got), path)
-		require.Equal(t, strings.Contains(path, "slips"), strings.Contains(warnings, "loss:"), path)
+		require.Equal(t, strings.Contains(filepath.Base(path), "slips"), strings.Contains(warnings, "loss:"), path)
 	}
 }
 
-func TestLineCountsUnits(t *testing.T) {
-	path := testenv.Shared(t, "lines/cyclic-retransmission.e1")
+func TestLineCountsUnitsOfRecordings(t *testing.T) {
+	checkUnitCounts(t, testenv.Shared(t, "lines/cyclic-retransmission.e1"), testenv.Shared(t, "lines/slips-and-ais.e1"))
+}
+
+func TestLineCountsUnitsOfBuiltLines(t *testing.T) {
+	dir := testline.Folder(t, "cyclic-retransmission", "slips-and-ais")
+	checkUnitCounts(t, filepath.Join(dir, "cyclic-retransmission.e1"), filepath.Join(dir, "slips-and-ais.e1"))
+}
+
+// checkUnitCounts takes a recording of 30 messages sent five times each, and one with AIS.
+func checkUnitCounts(t *testing.T, path, withAIS string) {
 	_, text, _ := siete(t, "", "line", path, "--json")
 	var survey struct {
 		Links []struct{ Timeslot, FISUs, LSSUs, MSUs, Errored int }
@@ -50,7 +69,7 @@ func TestLineCountsUnits(t *testing.T) {
 	require.Equal(t, []int{16, 150, 0}, []int{survey.Links[0].Timeslot, survey.Links[0].MSUs, survey.Links[0].Errored})
 	_, all, _ := siete(t, "", "decode", path, "--all")
 	require.Equal(t, survey.Links[0].FISUs+150, strings.Count(all, "\n"))
-	_, words, _ := siete(t, "", "line", testenv.Shared(t, "lines/slips-and-ais.e1"))
+	_, words, _ := siete(t, "", "line", withAIS)
 	require.Contains(t, words, "(AIS)")
 }
 

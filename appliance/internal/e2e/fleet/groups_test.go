@@ -4,6 +4,7 @@ package fleet
 
 import (
 	"fmt"
+	"path/filepath"
 	"slices"
 	"testing"
 	"time"
@@ -14,6 +15,7 @@ import (
 	"github.com/siete-probe/siete/appliance/internal/core/event"
 	"github.com/siete-probe/siete/config"
 	"github.com/siete-probe/siete/testdata/testenv"
+	"github.com/siete-probe/siete/testdata/testline"
 )
 
 func (p *process) awaitCalls(query string, want []collector.Leg) (got []collector.Leg) {
@@ -50,9 +52,19 @@ func replayed(t *testing.T, files string) []collector.Leg {
 
 func TestTwoDirectionsAtTwoProbesGiveTheSameCalls(t *testing.T) {
 	t.Parallel()
-	a, b := testenv.Shared(t, "lines/link-a.e1"), testenv.Shared(t, "lines/link-b.e1")
+	checkTwoDirections(t, testenv.Shared(t, "lines/link-a.e1"), testenv.Shared(t, "lines/link-b.e1"), 37)
+}
+
+func TestTwoBuiltDirectionsAtTwoProbesGiveTheSameCalls(t *testing.T) {
+	t.Parallel()
+	dir := testline.Folder(t, "link-a", "link-b")
+	checkTwoDirections(t, filepath.Join(dir, "link-a.e1"), filepath.Join(dir, "link-b.e1"), testline.LinkCalls)
+}
+
+// checkTwoDirections gives each direction of a link with count calls to a probe of its own.
+func checkTwoDirections(t *testing.T, a, b string, count int) {
 	want := replayed(t, a+","+b)
-	require.Len(t, want, 37)
+	require.Len(t, want, count)
 
 	c := newCluster(t)
 	forth, back := c.add("a"), c.add("b")

@@ -9,25 +9,39 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
 	"testing"
 	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/siete-probe/siete/appliance/internal/app/probe"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
 	"github.com/siete-probe/siete/appliance/internal/input/tracefile"
 	"github.com/siete-probe/siete/config"
+	"github.com/siete-probe/siete/firmware/isup"
+	"github.com/siete-probe/siete/firmware/mtp3"
 	"github.com/siete-probe/siete/testdata/testenv"
+	"github.com/siete-probe/siete/testdata/testline"
 )
 
 var boards = []string{config.FIFO, config.Latch}
 
 func TestRecordedLinkComesOutWhole(t *testing.T) {
-	a, b := testenv.Shared(t, "lines/link-a.e1"), testenv.Shared(t, "lines/link-b.e1")
+	checkLinkComesOutWhole(t, testenv.Shared(t, "lines/link-a.e1"), testenv.Shared(t, "lines/link-b.e1"), 97)
+}
+
+func TestBuiltLinkComesOutWhole(t *testing.T) {
+	dir := testline.Folder(t, "link-a", "link-b")
+	checkLinkComesOutWhole(t, filepath.Join(dir, "link-a.e1"), filepath.Join(dir, "link-b.e1"), testline.LinkMessages)
+}
+
+// checkLinkComesOutWhole replays the two directions of a link, which have count messages in all, on each board.
+func checkLinkComesOutWhole(t *testing.T, a, b string, count int) {
 	for _, board := range boards {
 		p := program.Run(t, "--replay", a+","+b, "--speed", "max", "--board", board)
 		require.Zero(t, p.Await(Ended).Ledger.Losses)
@@ -45,7 +59,7 @@ func TestRecordedLinkComesOutWhole(t *testing.T) {
 		}
 
 		rows := testenv.Tshark(t, "-r", traces[0], "-Y", "isup && !_ws.malformed", "-T", "fields", "-e", "frame.time_epoch", "-e", "frame.interface_name", "-e", "frame.p2p_dir", "-e", "mtp3.opc")
-		require.Len(t, rows, 97)
+		require.Len(t, rows, count)
 		require.True(t, slices.IsSorted(rows))
 		for _, row := range rows {
 			require.Regexp(t, "\t(A ts16\t0\t1|B ts16\t1\t2)$", row)
@@ -64,6 +78,28 @@ func TestARealCaptureComesOutWhole(t *testing.T) {
 	p.Await(func(s *probe.Status) bool { return s.Records.Ended > 1000 })
 	require.Eventually(t, func() bool {
 		return strings.Contains(string(p.Get("/api/v1/report")), `"total":{"name":"all","attempts":1149,"answered":742,`)
+	}, time.Minute, 100*time.Millisecond, "a replay gives the records that the file does")
+}
+
+func TestTheDemosCaptureComesOutWhole(t *testing.T) {
+	capture := filepath.Join(t.TempDir(), "demo.pcapng")
+	WriteCapture(t, capture, Calls(5), func(e *event.Event) bool { return e.Time.Sub(Start) < 30*time.Second })
+	sent := messages(t, capture)
+	counts := map[isup.Type]int{}
+	for _, e := range sent {
+		if body := e.Message.Body; body[0]&0xf == mtp3.ISUP {
+			counts[isup.Type(body[7])]++
+		}
+	}
+	require.Positive(t, counts[isup.ANM])
+
+	p := program.Run(t, "--replay", capture, "--speed", "max")
+	require.Zero(t, p.Await(Ended).Ledger.Losses)
+	require.Equal(t, byDirection(sent), byDirection(messages(t, p.Traces()...)))
+
+	total := fmt.Sprintf(`"total":{"name":"all","attempts":%d,"answered":%d,`, counts[isup.IAM], counts[isup.ANM]+counts[isup.CON])
+	require.EventuallyWithT(t, func(c *assert.CollectT) {
+		assert.Contains(c, string(p.Get("/api/v1/report")), total)
 	}, time.Minute, 100*time.Millisecond, "a replay gives the records that the file does")
 }
 

@@ -22,6 +22,7 @@ import (
 	"github.com/siete-probe/siete/appliance/internal/input/tracefile"
 	"github.com/siete-probe/siete/firmware/hdlc"
 	"github.com/siete-probe/siete/testdata/testenv"
+	"github.com/siete-probe/siete/testdata/testline"
 )
 
 type result struct {
@@ -92,6 +93,32 @@ func TestCountsOfRealCaptures(t *testing.T) {
 			require.Len(t, r.messages, want[0], name)
 		}
 	}
+}
+
+func TestCyclicRetransmissionIsFoldedWhenDirectionsAreMixed(t *testing.T) {
+	frames := [][]byte{{0xff, 0xff, 0}} // a fill-in unit: the link is idle at first
+	for fsn := range byte(3) {
+		// Both ends use the same numbers, and go through all they have sent again and again.
+		for range 4 {
+			for old := range fsn + 1 {
+				frames = append(frames, append([]byte{0xff, 0x80 | old, 9}, msu(old)...))
+				frames = append(frames, append([]byte{0xff, 0x80 | old, 9}, msu(10+old)...))
+			}
+		}
+	}
+	r := readAll(pcap(t, layers.LinkTypeMTP2, frames...))
+	require.NoError(t, r.err)
+	require.Equal(t, hexOf(0, 10, 1, 11, 2, 12), r.bodies())
+}
+
+func TestConvertedUnitsWithOneFSNAndAWrongLengthAreAllKept(t *testing.T) {
+	var frames [][]byte
+	for cic := range byte(4) {
+		frames = append(frames, append([]byte{0, 0, 63}, msu(cic)...))
+	}
+	r := readAll(pcap(t, layers.LinkTypeMTP2, frames...))
+	require.NoError(t, r.err)
+	require.Equal(t, hexOf(0, 1, 2, 3), r.bodies())
 }
 
 func TestFCSAndAnnexAAreToldForEachInterface(t *testing.T) {
@@ -217,12 +244,21 @@ func TestFilesMergeByTimeAndTracesChainByNumber(t *testing.T) {
 	require.ErrorContains(t, r.err, "empty: the file is empty")
 }
 
-func TestE1Tracer(t *testing.T) {
+func TestE1TracerWithRecordedLines(t *testing.T) {
+	checkE1Tracer(t, testenv.Shared(t, "lines/56k.e1"), testenv.Shared(t, "lines/no-crc4.e1"))
+}
+
+func TestE1TracerWithBuiltLines(t *testing.T) {
+	dir := testline.Folder(t, "56k", "no-crc4")
+	checkE1Tracer(t, filepath.Join(dir, "56k.e1"), filepath.Join(dir, "no-crc4.e1"))
+}
+
+// checkE1Tracer packs two recordings into one file of the e1-tracer, and expects the same messages from it.
+func checkE1Tracer(t *testing.T, a, b string) {
 	var file []byte
 	var lines [2][]byte
 	var want [2][]string
-	for i, name := range []string{"56k", "no-crc4"} {
-		path := testenv.Shared(t, "lines/"+name+".e1")
+	for i, path := range []string{a, b} {
 		lines[i], _ = os.ReadFile(path)
 		want[i] = readAll(nil, path).bodies()
 	}

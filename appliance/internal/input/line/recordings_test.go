@@ -12,10 +12,20 @@ import (
 
 	"github.com/siete-probe/siete/appliance/internal/core/event"
 	"github.com/siete-probe/siete/testdata/testenv"
+	"github.com/siete-probe/siete/testdata/testline"
 )
 
 func TestRecordedLines(t *testing.T) {
-	paths, err := filepath.Glob(filepath.Join(testenv.Shared(t, "lines"), "*.e1"))
+	checkLines(t, testenv.Shared(t, "lines"))
+}
+
+func TestBuiltLines(t *testing.T) {
+	checkLines(t, testline.Folder(t))
+}
+
+// checkLines compares each recording of a folder with its listing.
+func checkLines(t *testing.T, dir string) {
+	paths, err := filepath.Glob(filepath.Join(dir, "*.e1"))
 	require.NoError(t, err)
 	require.NotEmpty(t, paths)
 	for _, path := range paths {
