@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"math/rand/v2"
 	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 
+	"github.com/klauspost/compress/zstd"
 	"github.com/stretchr/testify/require"
 
 	"github.com/siete-probe/siete/testdata/testenv"
@@ -130,11 +132,29 @@ func TestCRCAgreesWithRecordedLines(t *testing.T) {
 	for name, crc := range map[string]bool{"56k": true, "false-fas": true, "no-crc4": false} {
 		stream, err := os.ReadFile(testenv.Shared(t, "lines/"+name+".e1"))
 		require.NoError(t, err)
-		res := align(t, stream, 4096)
-		require.Equal(t, crc, res.CRC4(), name)
-		require.Zero(t, res.Counters.CRCErrors, name)
-		require.Less(t, res.bits[Unaligned], int64(pairBits), name)
+		requireCleanAlignment(t, name, stream, crc)
 	}
+}
+
+// These lines were not framed by Framer, so a mistake that it shares with Aligner shows.
+func TestCRCAgreesWithPRILines(t *testing.T) {
+	decoder, err := zstd.NewReader(nil)
+	require.NoError(t, err)
+	defer decoder.Close()
+	for name, crc := range map[string]bool{"pri-euro-plain-a": true, "pri-qsig-a": false} {
+		packed, err := os.ReadFile(filepath.Join(testenv.Root(t), "testdata", name+".e1.zst"))
+		require.NoError(t, err)
+		stream, err := decoder.DecodeAll(packed, nil)
+		require.NoError(t, err)
+		requireCleanAlignment(t, name, stream, crc)
+	}
+}
+
+func requireCleanAlignment(t *testing.T, name string, stream []byte, crc bool) {
+	res := align(t, stream, 4096)
+	require.Equal(t, crc, res.CRC4(), name)
+	require.Zero(t, res.Counters.CRCErrors, name)
+	require.Less(t, res.bits[Unaligned], int64(pairBits), name)
 }
 
 func FuzzAligner(f *testing.F) {
