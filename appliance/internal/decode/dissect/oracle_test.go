@@ -15,8 +15,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/siete-probe/siete/appliance/internal/core/event"
+	"github.com/siete-probe/siete/appliance/internal/input/demo"
 	"github.com/siete-probe/siete/appliance/internal/input/files"
 	"github.com/siete-probe/siete/appliance/internal/input/tracefile"
+	"github.com/siete-probe/siete/config"
 	"github.com/siete-probe/siete/firmware/field"
 	"github.com/siete-probe/siete/testdata/testenv"
 )
@@ -41,7 +43,12 @@ type oracle struct {
 	compared map[string]bool
 }
 
-func newOracle(t *testing.T) *oracle {
+func newOracle(fields []*field.Field) *oracle {
+	return &oracle{fields: fields, compared: map[string]bool{}}
+}
+
+// commonFields returns the fields that both siete and tshark have.
+func commonFields(t *testing.T) []*field.Field {
 	theirs := map[string]bool{}
 	for _, row := range testenv.Tshark(t, "-G", "fields") {
 		// Groups have no value to compare, and a time relative to other packets differs where some are no messages.
@@ -49,7 +56,7 @@ func newOracle(t *testing.T) *oracle {
 			theirs[cells[2]] = true
 		}
 	}
-	return &oracle{slices.DeleteFunc(slices.Clone(Fields().All()), func(f *field.Field) bool { return !theirs[f.Name] || f.IsGroup() }), map[string]bool{}}
+	return slices.DeleteFunc(slices.Clone(Fields().All()), func(f *field.Field) bool { return !theirs[f.Name] || f.IsGroup() })
 }
 
 func (o *oracle) compare(t *testing.T, name, path string) {
@@ -118,13 +125,43 @@ func TestAgreesWithTshark(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow under emulation")
 	}
-	o := newOracle(t)
+	fields := commonFields(t)
+	t.Run("built", func(t *testing.T) { compareBuilt(t, newOracle(fields)) })
+	t.Run("demo", func(t *testing.T) { compareDemo(t, newOracle(fields)) })
+	t.Run("captures", func(t *testing.T) { compareCaptures(t, newOracle(fields)) })
+	t.Run("ansi_isup_bodies.hex", func(t *testing.T) { compareANSIBodies(t, newOracle(fields)) })
+}
+
+func compareBuilt(t *testing.T, o *oracle) {
+	o.compare(t, "built-itu", write(t, built(t, false)))
+	o.compare(t, "built-ansi", write(t, built(t, true)))
+	assert.GreaterOrEqual(t, o.count("isup."), 150)
+	o.assertCompared(t, "mtp3.opc mtp3.dpc")
+}
+
+func compareDemo(t *testing.T, o *oracle) {
+	traffic := demo.WithServices(config.Demo{Rate: 4, Seed: 1, Services: true}, 1_772_449_200e9)
+	var bodies [][]byte
+	for range 1000 {
+		e, err := traffic.Next()
+		require.NoError(t, err)
+		bodies = append(bodies, e.Message.Body)
+	}
+	o.compare(t, "demo", write(t, bodies))
+	o.assertCompared(t, "isup.called isup.calling isup.cause_indicator sccp.called.ssn ansi_tcap.identifier ansi_map.triggerType")
+}
+
+func compareCaptures(t *testing.T, o *oracle) {
 	paths, err := filepath.Glob(filepath.Join(testenv.Shared(t, "captures"), "*cap"))
 	require.NoError(t, err)
 	for _, path := range paths {
 		o.compare(t, filepath.Base(path), path)
 	}
+	o.assertCompared(t, `mtp3.opc mtp3.dpc sccp.called.ssn sccp.called.digits sccp.calling.digits tcap.otid tcap.dtid
+		gsm_old.localValue camel.local ansi_tcap.identifier ansi_tcap.private ansi_map.triggerType`)
+}
 
+func compareANSIBodies(t *testing.T, o *oracle) {
 	text, err := os.ReadFile(testenv.Shared(t, "captures/ansi_isup_bodies.hex"))
 	require.NoError(t, err)
 	var bodies [][]byte
@@ -134,14 +171,13 @@ func TestAgreesWithTshark(t *testing.T) {
 		bodies = append(bodies, body)
 	}
 	o.compare(t, "ansi_isup_bodies.hex", write(t, bodies))
-	inCaptures := o.count("isup.")
-	o.compare(t, "built-itu", write(t, built(t, false)))
-	o.compare(t, "built-ansi", write(t, built(t, true)))
+	o.assertCompared(t, "isup.message_type")
+}
 
-	t.Logf("%d fields compared, %d of ISUP, %d of those in the captures", o.count(""), o.count("isup."), inCaptures)
-	assert.GreaterOrEqual(t, o.count("isup."), 150)
-	for _, name := range strings.Fields(`mtp3.opc mtp3.dpc sccp.called.ssn sccp.called.digits sccp.calling.digits tcap.otid tcap.dtid
-		gsm_old.localValue camel.local ansi_tcap.identifier ansi_tcap.private ansi_map.triggerType`) {
+// assertCompared checks that the input had a value for each of the named fields.
+func (o *oracle) assertCompared(t *testing.T, names string) {
+	t.Logf("%d fields compared, %d of ISUP", o.count(""), o.count("isup."))
+	for _, name := range strings.Fields(names) {
 		assert.True(t, o.compared[name], name)
 	}
 }
@@ -180,6 +216,7 @@ var exceptions = []struct {
 		"ansi_isup.circuit_code ansi_isup.type_of_nw_id mtp3mg.slc mtp3mg.apc", tsharkLacks, "tshark does not decode these in every message that can have them"},
 	{"built-ansi", "ansi_isup.nw_id isup.type_of_network_identification", either, "tshark reads ANSI's transit network partly as ITU's, and its filler as a digit"},
 	{"built-ansi", "isup.backw_call_end_to_end_information isup.backw_call_iam_seg", either, "tshark reads CON as ITU's even in an ANSI network"},
+	{"demo", "ansi_tcap.private", either, "where a conversation has two invokes, tshark gives a result the operation of the later one, or none; siete goes by the invoke ID"},
 }
 
 func excused(where, name, want, got string) bool {

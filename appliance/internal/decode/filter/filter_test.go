@@ -1,8 +1,11 @@
 package filter
 
 import (
+	"bytes"
 	"fmt"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -10,16 +13,38 @@ import (
 
 	"github.com/siete-probe/siete/appliance/internal/core/event"
 	"github.com/siete-probe/siete/appliance/internal/decode/dissect"
+	"github.com/siete-probe/siete/appliance/internal/input/demo"
 	"github.com/siete-probe/siete/appliance/internal/input/files"
+	"github.com/siete-probe/siete/appliance/internal/input/tracefile"
+	"github.com/siete-probe/siete/config"
 	"github.com/siete-probe/siete/firmware/field"
 	"github.com/siete-probe/siete/testdata/testenv"
 )
 
-func TestSelectsWhatTsharkSelects(t *testing.T) {
+func TestSelectsWhatTsharkSelectsInARealCapture(t *testing.T) {
+	compareWithTshark(t, testenv.Shared(t, "captures/isup_load_generator.pcap"))
+}
+
+func TestSelectsWhatTsharkSelectsInTheDemosTraffic(t *testing.T) {
+	var file bytes.Buffer
+	w, err := tracefile.NewWriter(&file, tracefile.Header{})
+	require.NoError(t, err)
+	traffic := demo.New(config.Demo{Rate: 4, Seed: 1}, 1_772_449_200e9)
+	for range 1500 {
+		e, err := traffic.Next()
+		require.NoError(t, err)
+		require.NoError(t, w.Write(e))
+	}
+	path := filepath.Join(t.TempDir(), "demo.pcapng")
+	require.NoError(t, os.WriteFile(path, file.Bytes(), 0o600))
+	compareWithTshark(t, path)
+}
+
+// compareWithTshark checks that filters select the same frames of an ISUP capture as in tshark.
+func compareWithTshark(t *testing.T, path string) {
 	if testing.Short() {
 		t.Skip("slow under emulation")
 	}
-	path := testenv.Shared(t, "captures/isup_load_generator.pcap")
 	for _, text := range []string{
 		`isup.message_type == 1 && isup.cic in {3..9, 40} or not mtp3.sls le 9 and isup.cause_indicator`,
 		`isup.parameter_type != 0 and !(isup.parameter_type === 18)`,
