@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -19,7 +20,9 @@ import (
 	"github.com/siete-probe/siete/appliance/internal/analysis/findings"
 	"github.com/siete-probe/siete/appliance/internal/analysis/traffic"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
+	"github.com/siete-probe/siete/appliance/internal/input/demo"
 	"github.com/siete-probe/siete/appliance/internal/input/tracefile"
+	"github.com/siete-probe/siete/config"
 	"github.com/siete-probe/siete/firmware/isup"
 	"github.com/siete-probe/siete/firmware/mtp3"
 	"github.com/siete-probe/siete/testdata/testenv"
@@ -58,6 +61,49 @@ func TestCallsOfRealCaptures(t *testing.T) {
 		require.Equal(t, want, [3]int{total.Attempts, total.Answered, len(objects[calls.Call](t, "", "calls", path, "-Y", "!call.start_seen"))}, name)
 		require.Empty(t, objects[findings.Finding](t, "", "diagnose", path), name)
 	}
+}
+
+func TestCallsOfACaptureThatStartsAndEndsMidCall(t *testing.T) {
+	made := demo.New(config.Demo{Rate: 4, Seed: 1}, noon)
+	var events []*event.Event
+	var attempts, answered, inProgress int
+	// started has each circuit seen so far, and says whether the capture has the IAM of its call.
+	started := map[[2]uint32]bool{}
+	for {
+		e, err := made.Next()
+		require.NoError(t, err)
+		if e.Time.Sub(noon) > 3*time.Minute {
+			break
+		}
+		body := e.Message.Body
+		if e.Time.Sub(noon) < time.Minute || body[0]&0xf != mtp3.ISUP {
+			continue
+		}
+		events = append(events, e)
+		label := binary.LittleEndian.Uint32(body[1:])
+		route := label&0x3fff + label>>14&0x3fff // the same in both directions
+		circuit := [2]uint32{route, uint32(binary.LittleEndian.Uint16(body[5:]))}
+		startSeen, known := started[circuit]
+		switch kind := isup.Type(body[7]); {
+		case kind == isup.IAM:
+			attempts++
+			started[circuit] = true
+		case !known:
+			inProgress++
+			started[circuit] = false
+		case startSeen && (kind == isup.ANM || kind == isup.CON):
+			answered++
+		}
+	}
+	require.Positive(t, answered)
+	require.Positive(t, inProgress)
+
+	path := saveEvents(t, events)
+	total := objects[traffic.Report](t, "", "report", path)[0].Total
+	require.Equal(t, attempts, total.Attempts)
+	require.Equal(t, answered, total.Answered)
+	require.Len(t, objects[calls.Call](t, "", "calls", path, "-Y", "!call.start_seen"), inProgress)
+	require.Empty(t, rulesIn(t, path))
 }
 
 func TestMexicanAndBrazilianCalls(t *testing.T) {

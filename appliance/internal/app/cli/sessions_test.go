@@ -23,6 +23,8 @@ import (
 	"github.com/siete-probe/siete/appliance/internal/input/demo/winflow"
 	"github.com/siete-probe/siete/appliance/internal/input/tracefile"
 	"github.com/siete-probe/siete/firmware/mtp3"
+	"github.com/siete-probe/siete/firmware/sccp"
+	"github.com/siete-probe/siete/firmware/tcap"
 	"github.com/siete-probe/siete/testdata/testenv"
 )
 
@@ -94,6 +96,21 @@ func TestARealDelivery(t *testing.T) {
 	assert.Equal(t, []any{"local-delivery", 5.0, -480, true}, []any{s.Scenario, *s.Talk, *s.Offset, s.PartlySeen})
 	assert.Equal(t, []string{"locreq[32]", "locreq[34]"}, s.Unseen)
 	assert.Empty(t, rulesIn(t, testenv.Shared(t, "captures/ansi_map_win.pcap")))
+}
+
+func TestADeliveryWithoutTheRepliesOfTheHLR(t *testing.T) {
+	network := newTap(mtp3.ANSI)
+	network.unseen = func(from, _ uint32, service uint8) bool { return from == hlr || service == mtp3.ISUP }
+	c := network.play(winflow.Call{Scenario: "local-delivery", Talk: 5 * time.Second})
+	path := saveEvents(t, network.events)
+	sessions := objects[prepaid.Session](t, "", "sessions", path)
+	require.Len(t, sessions, 1)
+	s := sessions[0]
+	checkSession(t, c, s)
+	assert.Equal(t, -360, *s.Offset)
+	assert.True(t, s.PartlySeen)
+	assert.Equal(t, []string{"locreq[32]", "locreq[34]"}, s.Unseen)
+	assert.Empty(t, rulesIn(t, path))
 }
 
 // The operations by their codes, with triggers, and "r" for a result and "e" for an error.
@@ -305,35 +322,69 @@ func TestFiguresOfSessionsAndTransactions(t *testing.T) {
 
 func TestTransactionsOfRealCapturesAgreeWithTshark(t *testing.T) {
 	for _, name := range []string{"camel2.pcap", "CAP.pcap", "gsm_map_with_ussd_string.pcap", "tcapmap_pcapr.derived.pcap"} {
-		path := testenv.Shared(t, "captures/"+name)
-		var got, want []string
-		seen := map[string]float64{}
-		for _, tr := range objects[transactions.Transaction](t, "", "transactions", path) {
-			for i, m := range tr.Messages {
-				if !strings.HasSuffix(m.Type, "UDTS") {
-					got = append(got, fmt.Sprintf("%d.%09d %v", m.Time/1e9, m.Time%1e9, i == 0 && tr.StartSeen))
-				}
-			}
-		}
-		for _, line := range testenv.Tshark(t, "-r", path, "-o", "tcap.ssn:1-254", "-o", "sctp.tsn_analysis:true", "-Y", "tcap && !sccp.return_cause && !sctp.retransmission",
-			"-T", "fields", "-e", "frame.time_epoch", "-e", "tcap.begin_element", "-e", "tcap.continue_element", "-e", "tcap.end_element", "-e", "tcap.abort_element",
-			"-e", "tcap.tid", "-e", "gsm_old.invokeID", "-e", "sccp.calling.digits") {
-			// One capture has each message on both sides of a transfer point.
-			at, same, _ := strings.Cut(line, "\t")
-			now, _ := strconv.ParseFloat(at, 64)
-			if name == "tcapmap_pcapr.derived.pcap" && math.Abs(now-seen[same]) < 0.05 {
-				continue
-			}
-			cells := strings.Split(line, "\t")
-			seen[same] = now
-			for i, cell := range cells[1:5] {
-				for range strings.FieldsFuncSeq(cell, func(r rune) bool { return r == ',' }) {
-					want = append(want, fmt.Sprint(cells[0], " ", i == 0))
-				}
-			}
-		}
-		assert.ElementsMatch(t, want, got, name)
+		t.Run(name, func(t *testing.T) {
+			compareTransactions(t, testenv.Shared(t, "captures/"+name), name == "tcapmap_pcapr.derived.pcap")
+		})
 	}
+}
+
+func TestBuiltTransactionsAgreeWithTshark(t *testing.T) {
+	network := newTap(mtp3.ITU)
+	camel := sccp.Address{Present: true, RouteOnSSN: true, HasSSN: true, SSN: 146}
+	send := func(second int, from, to uint32, m tcap.Message) {
+		unitdata := sccp.Message{Type: sccp.UDT, Called: camel, Calling: camel, Data: m.Append(nil)}
+		user, err := unitdata.Append(nil, sccp.ITU)
+		require.NoError(t, err)
+		network.Send(noon.Add(time.Duration(second)*time.Second), from, to, mtp3.SCCP, 0, user)
+	}
+	id := tcap.NewID
+	const activityTest = 55
+	invoke := []tcap.Component{{Kind: tcap.Invoke, ID: 1, HasID: true, Operation: tcap.Code{Form: tcap.Local, Value: activityTest}}}
+	// The dialogues overlap. One ends, one is aborted, one gets no reply, and one began before the capture.
+	send(0, serving, scp, tcap.Message{Type: tcap.Begin, Origin: id(1), Components: invoke})
+	send(1, serving, scp, tcap.Message{Type: tcap.Begin, Origin: id(2), Components: invoke})
+	send(2, scp, serving, tcap.Message{Type: tcap.Continue, Origin: id(11), Destination: id(1)})
+	send(3, scp, serving, tcap.Message{Type: tcap.Continue, Origin: id(14), Destination: id(4), Components: invoke})
+	send(4, serving, scp, tcap.Message{Type: tcap.Begin, Origin: id(3), Components: invoke})
+	send(5, scp, serving, tcap.Message{Type: tcap.Abort, Destination: id(2), ProviderAbort: true, AbortCause: 1})
+	send(6, serving, scp, tcap.Message{Type: tcap.End, Destination: id(11)})
+	send(7, serving, scp, tcap.Message{Type: tcap.End, Destination: id(14)})
+
+	path := saveEvents(t, network.events)
+	compareTransactions(t, path, false)
+	assert.Len(t, objects[transactions.Transaction](t, "", "transactions", path), 4)
+}
+
+// compareTransactions checks that the transactions have each ITU TCAP message that tshark finds, and start
+// at its Begins. seenTwice says that the capture has each message on both sides of a transfer point.
+func compareTransactions(t *testing.T, path string, seenTwice bool) {
+	var got, want []string
+	seen := map[string]float64{}
+	for _, tr := range objects[transactions.Transaction](t, "", "transactions", path) {
+		for i, m := range tr.Messages {
+			if !strings.HasSuffix(m.Type, "UDTS") {
+				got = append(got, fmt.Sprintf("%d.%09d %v", m.Time/1e9, m.Time%1e9, i == 0 && tr.StartSeen))
+			}
+		}
+	}
+	for _, line := range testenv.Tshark(t, "-r", path, "-o", "tcap.ssn:1-254", "-o", "sctp.tsn_analysis:true", "-Y", "tcap && !sccp.return_cause && !sctp.retransmission",
+		"-T", "fields", "-e", "frame.time_epoch", "-e", "tcap.begin_element", "-e", "tcap.continue_element", "-e", "tcap.end_element", "-e", "tcap.abort_element",
+		"-e", "tcap.tid", "-e", "gsm_old.invokeID", "-e", "sccp.calling.digits") {
+		at, same, _ := strings.Cut(line, "\t")
+		now, _ := strconv.ParseFloat(at, 64)
+		if seenTwice && math.Abs(now-seen[same]) < 0.05 {
+			continue
+		}
+		cells := strings.Split(line, "\t")
+		seen[same] = now
+		for i, cell := range cells[1:5] {
+			for range strings.FieldsFuncSeq(cell, func(r rune) bool { return r == ',' }) {
+				want = append(want, fmt.Sprint(cells[0], " ", i == 0))
+			}
+		}
+	}
+	assert.NotEmpty(t, want, path)
+	assert.ElementsMatch(t, want, got, path)
 }
 
 func TestWhatPassesATransferPointCountsOnce(t *testing.T) {
