@@ -66,6 +66,8 @@ var (
 	ErrTrailing = errors.New("octets follow the end of the message")
 )
 
+var errVariant = errors.New("isup: unknown variant: use ITU, ANSI or BICC")
+
 // Parse reads a message, from its CIC on.
 func (m *Message) Parse(b []byte, v Variant) error {
 	m.CIC, m.Type, m.Parameters, m.End, m.pointers = 0, 0, m.Parameters[:0], 0, 0
@@ -78,8 +80,11 @@ func (m *Message) Parse(b []byte, v Variant) error {
 		m.CIC &= 0xfff
 	case ANSI:
 		m.CIC &= 0x3fff
-	default:
+	case BICC:
 		m.CIC |= uint32(b[2])<<16 | uint32(b[3])<<24
+	default:
+		m.CIC = 0
+		return errVariant
 	}
 	m.Type, m.End = Type(b[at]), at+1
 	f := m.Type.format(v)
@@ -161,11 +166,17 @@ func (m *Message) Find(code Code) []byte {
 }
 
 // Append appends the message. Of its Parameters only Code and Value count: those that
-// its type requires go to their places, and the others are optional.
+// its type requires go to their places, and the others are optional. It fails
+// on a parameter that [Number] could not make.
 func (m *Message) Append(dst []byte, v Variant) ([]byte, error) {
 	f := m.Type.format(v)
 	if f.name == "" {
 		return dst, ErrType
+	}
+	for i := range m.Parameters {
+		if err := m.Parameters[i].numberFault(); err != nil {
+			return dst, err
+		}
 	}
 	for i := range v.cicLen() {
 		dst = append(dst, byte(m.CIC>>(8*i)))

@@ -18,7 +18,7 @@ var (
 // it returned. b lies at offset.
 func (m *Message) Report(to *field.Collector, b []byte, offset int, v Variant, fault error) {
 	out := field.To(to)
-	if !out.Wants(Fields) {
+	if !out.Wants(Fields) || v > BICC {
 		return
 	}
 	out.Open(fieldProtocol[v/BICC], offset, len(b))

@@ -1,10 +1,6 @@
 package isup
 
-import (
-	"strings"
-
-	"github.com/siete-probe/siete/firmware/field"
-)
+import "github.com/siete-probe/siete/firmware/field"
 
 // signals are the address signals. B and C are codes 11 and 12, and F is ST.
 const signals = "0123456789ABCDEF"
@@ -18,33 +14,6 @@ func AppendDigits(dst, packed []byte, odd bool) []byte {
 		return dst[:len(dst)-1]
 	}
 	return dst
-}
-
-// Digits appends the address signals of the message's number with a code, if it has one.
-func (m *Message) Digits(dst []byte, code Code) []byte {
-	value, head := m.Find(code), 2
-	if code == SubsequentNumber {
-		head = 1
-	}
-	if len(value) < head {
-		return dst
-	}
-	return AppendDigits(dst, value[head:], value[0] >= 0x80)
-}
-
-// Number makes a number's parameter from the octets before its digits, whose odd/even
-// bit it sets, and the digits.
-func Number(code Code, digits string, head ...byte) Parameter {
-	value := append(make([]byte, 0, len(head)+(len(digits)+1)/2), head...)
-	value[0] |= byte(len(digits)) << 7
-	for i := range len(digits) {
-		if signal := byte(max(0, strings.IndexByte(signals, digits[i]))); i%2 == 0 {
-			value = append(value, signal)
-		} else {
-			value[len(value)-1] |= signal << 4
-		}
-	}
-	return Parameter{Code: code, Value: value}
 }
 
 // causeAt returns where the cause value stands: a recommendation may come before it (Q.850 §2.1).
