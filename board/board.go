@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"strconv"
 	"time"
 
 	"periph.io/x/conn/v3/gpio"
@@ -36,8 +37,13 @@ type Wiring struct {
 	CRC4  bool
 }
 
-// LineName returns "A" or "B".
-func LineName(line int) string { return "AB"[line : line+1] }
+// LineName returns "A" or "B", or the number of a line that a board does not have.
+func LineName(line int) string {
+	if line < 0 || line >= capture.Lines {
+		return strconv.Itoa(line)
+	}
+	return "AB"[line : line+1]
+}
 
 // Board is a board with its drivers.
 type Board struct {

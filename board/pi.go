@@ -59,6 +59,9 @@ func (*Pi) Pin(number int) (gpio.PinIO, error) {
 
 // Port opens the SPI port of a line's FIFO.
 func (p *Pi) Port(line int) (spi.Port, error) {
+	if line < 0 || line >= capture.Lines {
+		return nil, fmt.Errorf("there is no line %d", line)
+	}
 	port, err := spireg.Open(p.names[line])
 	if err != nil {
 		return nil, fmt.Errorf("%s cannot be opened (%s): is dtparam=spi=on in config.txt?", p.names[line], strings.TrimPrefix(err.Error(), "spireg: "))

@@ -112,7 +112,12 @@ func (b *Board) Pin(number int) (gpio.PinIO, error) {
 }
 
 // Port returns the SPI port of a line's FIFO.
-func (b *Board) Port(line int) (spi.Port, error) { return &port{board: b, line: line}, nil }
+func (b *Board) Port(line int) (spi.Port, error) {
+	if line < 0 || line >= capture.Lines {
+		return nil, fmt.Errorf("sim: there is no line %d", line)
+	}
+	return &port{board: b, line: line}, nil
+}
 
 // Padding returns how many of the octets read from a line lay past its end.
 func (b *Board) Padding(line int) int { return b.lines[line].padding() }

@@ -38,6 +38,9 @@ type Dev struct {
 
 // New connects to a FIFO. The clock idles high (mode 3), as /R must.
 func New(port spi.Port, opts *Opts) (*Dev, error) {
+	if opts == nil || opts.HalfFull == nil || opts.Full == nil {
+		return nil, errors.New("idt7208: the options must name the pins of /HF and /FF")
+	}
 	conn, err := port.Connect(opts.Clock, spi.Mode3, 8)
 	if err == nil {
 		err = errors.Join(opts.HalfFull.In(gpio.PullUp, gpio.NoEdge), opts.Full.In(gpio.PullUp, gpio.NoEdge))

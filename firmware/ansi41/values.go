@@ -123,7 +123,7 @@ func (d Digits) octets() []byte {
 func (d Digits) Append(dst []byte) []byte {
 	switch d.Encoding {
 	case EncodingIA5:
-		return append(dst, d.Octets[:min(d.Count, len(d.Octets))]...)
+		return append(dst, d.Octets[:min(max(0, d.Count), len(d.Octets))]...)
 	case EncodingBCD:
 		for i := range min(d.Count, 2*len(d.Octets)) {
 			dst = append(dst, signals[d.Octets[i/2]>>(i%2*4)&0xf])

@@ -110,8 +110,11 @@ func (s *FramerState) put(data *[framerLen]byte) {
 	}
 }
 
-// Framer returns the content of a Status block.
+// Framer returns the content of a Status block, or the zero state if Data is too short for one.
 func (b *Block) Framer() FramerState {
+	if len(b.Data) < framerLen {
+		return FramerState{}
+	}
 	d, word := b.Data, binary.LittleEndian.Uint16
 	return FramerState{d[0] != 0, d[1] != 0, d[2] != 0, d[3] != 0, d[4] != 0, word(d[5:]), word(d[7:]), word(d[9:])}
 }

@@ -3,6 +3,7 @@ package e1
 import (
 	"encoding/binary"
 	"math/bits"
+	"strconv"
 )
 
 // State is what a stretch of a line holds.
@@ -21,6 +22,9 @@ const (
 
 // String returns "unaligned", "aligned", "ais" or "no-signal".
 func (s State) String() string {
+	if s > NoSignal {
+		return "state " + strconv.Itoa(int(s))
+	}
 	return [...]string{"unaligned", "aligned", "ais", "no-signal"}[s]
 }
 

@@ -29,6 +29,9 @@ const (
 
 // String returns the type's name.
 func (t Type) String() string {
+	if t > Seconds {
+		return "type " + strconv.Itoa(int(t))
+	}
 	return [...]string{"protocol", "unsigned", "signed", "boolean", "text", "bytes", "seconds"}[t]
 }
 

@@ -1,5 +1,7 @@
 package mtp2
 
+import "strconv"
+
 // State is the state of a link, as one of its ends shows it.
 type State uint8
 
@@ -17,6 +19,9 @@ const (
 
 // String returns the state's name, such as "in-service".
 func (s State) String() string {
+	if s > Busy {
+		return "state " + strconv.Itoa(int(s))
+	}
 	return [...]string{"silent", "out-of-service", "aligning", "proving", "in-service", "processor-outage", "busy"}[s]
 }
 

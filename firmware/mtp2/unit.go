@@ -109,8 +109,14 @@ func (u *Unit) Kind() Kind {
 	return MSU
 }
 
-// Status returns the indication of an LSSU.
-func (u *Unit) Status() Status { return Status(u.Body[0] & 7) }
+// Status returns the indication of an LSSU. A unit with no body gives a spare value.
+func (u *Unit) Status() Status {
+	const spare = 7
+	if len(u.Body) == 0 {
+		return spare
+	}
+	return Status(u.Body[0] & 7)
+}
 
 // Consistent reports whether the length indicator fits the body.
 func (u *Unit) Consistent() bool { return u.LI == u.rightLI() && len(u.Body) <= MaxBody }

@@ -23,14 +23,25 @@ const (
 	Japanese
 )
 
-// String returns "itu", "ansi", "chinese" or "japanese".
-func (v Variant) String() string { return [...]string{"itu", "ansi", "chinese", "japanese"}[v] }
+// These have an entry for every Variant, so that a look-up needs no bounds check.
+var (
+	headerLens    = [256]uint8{ITU: 5, ANSI: 8, Chinese: 8, Japanese: 6}
+	pointCodeBits = [256]uint8{ITU: 14, ANSI: 24, Chinese: 24, Japanese: 16}
+)
 
-// HeaderLen returns the length of the SIO and the label.
-func (v Variant) HeaderLen() int { return [...]int{5, 8, 8, 6}[v] }
+// String returns "itu", "ansi", "chinese" or "japanese", or else the variant's number.
+func (v Variant) String() string {
+	if v > Japanese {
+		return "variant " + strconv.Itoa(int(v))
+	}
+	return [...]string{"itu", "ansi", "chinese", "japanese"}[v]
+}
 
-// PointCodeBits returns the size of a point code.
-func (v Variant) PointCodeBits() int { return [...]int{14, 24, 24, 16}[v] }
+// HeaderLen returns the length of the SIO and the label, or 0 for an unknown variant.
+func (v Variant) HeaderLen() int { return int(headerLens[v]) }
+
+// PointCodeBits returns the size of a point code, or 0 for an unknown variant.
+func (v Variant) PointCodeBits() int { return int(pointCodeBits[v]) }
 
 // AppendDashed appends a point code in the variant's usual parts: 3-8-3, 8-8-8, or
 // Japan's 5-4-7, whose main area lies lowest.
@@ -69,6 +80,8 @@ type Label struct {
 // ErrShort says that a message ends too soon.
 var ErrShort = errors.New("the message ends too soon")
 
+var errVariant = errors.New("mtp3: unknown variant: use ITU, ANSI, Chinese or Japanese")
+
 func littleEndian(b []byte) (n uint64) {
 	for i, octet := range b {
 		n |= uint64(octet) << (8 * i)
@@ -78,6 +91,10 @@ func littleEndian(b []byte) (n uint64) {
 
 // Parse reads the label of an MSU. The user part follows at v.HeaderLen().
 func (l *Label) Parse(msu []byte, v Variant) error {
+	if v > Japanese {
+		*l = Label{}
+		return errVariant
+	}
 	if len(msu) < v.HeaderLen() {
 		*l = Label{}
 		return ErrShort
@@ -91,8 +108,12 @@ func (l *Label) Parse(msu []byte, v Variant) error {
 	return nil
 }
 
-// Append appends the SIO and the label.
+// Append appends the SIO and the label. It cuts a member that is too large, and
+// appends nothing for an unknown variant; [Marshal] reports both.
 func (l *Label) Append(dst []byte, v Variant) []byte {
+	if v > Japanese {
+		return dst
+	}
 	size := v.PointCodeBits()
 	raw := uint64(l.DPC)&(1<<size-1) | uint64(l.OPC)&(1<<size-1)<<size | uint64(l.SLS)<<(2*size)
 	dst = append(dst, l.Network<<6|l.Priority&3<<4|l.Service&0xf)

@@ -91,6 +91,8 @@ func Manage(to *field.Collector, service uint8, b []byte, offset int, v Variant)
 	defer out.Close()
 	used := 0
 	switch {
+	case v > Japanese:
+		err = errVariant
 	case len(b) == 0:
 		err = ErrShort
 	case service == Management:

@@ -48,7 +48,7 @@ func newPointCode(name, title string) pointCodeFields {
 // Report gives the label's fields, for an MSU that starts at offset.
 func (l *Label) Report(to *field.Collector, offset int, v Variant) {
 	out := field.To(to)
-	if !out.Wants(Fields) {
+	if !out.Wants(Fields) || v > Japanese {
 		return
 	}
 	out.Open(fieldProtocol, offset, v.HeaderLen())
