@@ -200,7 +200,7 @@ func header(b []byte) (tag Tag, size, length int, err error) {
 		return 0, 0, 0, ErrTruncated
 	}
 	for _, octet := range b[size : size+first-0x80] {
-		if length = length<<8 | int(octet); length >= 1<<23 {
+		if length = length<<8 | int(octet); length > maxLength {
 			return 0, 0, 0, ErrLength
 		}
 	}

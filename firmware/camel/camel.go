@@ -2,8 +2,10 @@
 // to package tcap: the names of its operations, errors and contexts, and where its
 // parameters hold the IMSI and the parties' numbers.
 //
-//	numbers := camel.User.Numbers(&message)
+//	m, err := camel.Unmarshal(data)
+//	fmt.Println(m.Names, m.Numbers.Called)
 //
+// [User] does the same for a message that package tcap has already parsed.
 // Parameters are built with package ber.
 package camel
 

@@ -2,9 +2,10 @@
 // 29.002) to package tcap: the names of its operations, errors and contexts, and
 // where its parameters hold the IMSI and the parties' numbers.
 //
-//	numbers := gsmmap.User.Numbers(&message)
-//	name := gsmmap.User.AppendOperation(nil, message.Components[0].Operation)
+//	m, err := gsmmap.Unmarshal(data)
+//	fmt.Println(m.Names, m.Numbers.Called)
 //
+// [User] does the same for a message that package tcap has already parsed.
 // Parameters are built with package ber.
 package gsmmap
 

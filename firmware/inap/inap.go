@@ -2,8 +2,10 @@
 // and ITU-T Q.1218, capability sets 1 and 2) to package tcap: the names of its
 // operations and errors, and where its parameters hold the parties' numbers.
 //
-//	numbers := inap.User.Numbers(&message)
+//	m, err := inap.Unmarshal(data)
+//	fmt.Println(m.Names, m.Numbers.Called)
 //
+// [User] does the same for a message that package tcap has already parsed.
 // Parameters are built with package ber.
 package inap
 

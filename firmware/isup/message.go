@@ -2,6 +2,7 @@
 //
 //	| CIC:2 | type | fixed parameters | pointers | variable ones | optional ones | 0 |
 //
+// [Unmarshal] reads a message and [Marshal] builds one. For high message rates,
 // Parse finds a message's parameters without allocating, and keeps what it found
 // before any fault. Report then gives their fields. A message or a parameter is a
 // row in a table.

@@ -2,6 +2,7 @@
 // part: ITU-T Q.713 and ANSI T1.112, connectionless and connection-oriented, with
 // subsystem management.
 //
+// [Unmarshal] reads a message and [Marshal] builds one. For high message rates,
 // [Message.Parse] fills a reusable [Message] that points into its input and does
 // not allocate. It follows the pointers, in whatever order the parameters lie, and
 // keeps all that it read before a fault.

@@ -2,6 +2,7 @@
 // ITU-T Q.773 and those of ANSI T1.114. The first octet tells which it is, whatever
 // the network underneath.
 //
+// [Unmarshal] reads a message and [Marshal] builds one. For high message rates,
 // [Message.Parse] fills a reusable [Message] that points into its input and does
 // not allocate; what it read before a fault is kept. Parameters stay encoded, for
 // the application's package to read. [Message.Append] builds a message.
