@@ -16,6 +16,10 @@ linters:
       require-specific: true
   exclusions:
     presets: [std-error-handling]
+    rules:
+      # This plumbing is deprecated for those who import us. Our own packages are built on it.
+      - linters: [staticcheck]
+        text: 'SA1019: \(?\*?github\.com/siete-probe/siete/(firmware/(field\.(Out|To|NewSet|Names|Set\)\.\w+)|isup\.Code\)\.(Fields|ReportValue)|tcap\.NewUser)|config\.(Decode|Fail|Nearest|Read|Text)) is deprecated'
 formatters:
   enable: [gofmt]
 issues:

@@ -70,6 +70,9 @@ func suggest(word string, choices []string) string {
 
 // Nearest returns the choice that a mistyped word most likely stands for, or ""
 // if none is close.
+//
+// Deprecated: This is for siete's own messages. Use [Parse] or [Load], whose errors
+// already suggest the nearest key.
 func Nearest(word string, choices []string) string {
 	const longest = 128
 	if len(word) > longest {

@@ -32,6 +32,8 @@ func Load(path string) (*Settings, error) {
 }
 
 // Read returns a file's content, or just enough of it to be refused as too large.
+//
+// Deprecated: This is a step of [Load]. Use that, or os.ReadFile and [Parse].
 func Read(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -42,11 +44,17 @@ func Read(path string) ([]byte, error) {
 }
 
 // Fail reports what is wrong with the value of a dotted key.
+//
+// Deprecated: Only Decode needs it. Use [Parse] or [Load], and read the problems of
+// the [Error].
 type Fail func(key, format string, args ...any)
 
 // Decode reads any of siete's TOML files into the struct that target points to, as
 // strictly as Parse does, and then has check look at the values. Mistakes come
 // back as an *Error.
+//
+// Deprecated: This is for siete's own files. Use [Parse] or [Load] for settings, and a
+// TOML library for other files.
 func Decode(name string, text []byte, target any, check func(Fail)) error {
 	return decode(name, text, target, func(c *checker) { check(c.fail) })
 }

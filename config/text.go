@@ -11,6 +11,8 @@ import (
 
 // Text returns a settings file as UTF-8 with plain line ends. It takes what
 // editors save: a byte-order mark, UTF-16, Windows-1252, CRLF and CR.
+//
+// Deprecated: This is a step of [Parse]. Use that, which takes the same encodings.
 func Text(file []byte) []byte {
 	var from encoding.Encoding
 	switch {

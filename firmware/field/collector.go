@@ -56,12 +56,18 @@ func (c *Collector) Reset() {
 
 // Out is how a codec reports to a Collector. Offsets count from the message's start.
 // With a nil Collector it wants nothing.
+//
+// Deprecated: This is for siete's own codecs. Give a [Collector] to a codec's Report
+// method, and read [Collector.Values].
 type Out struct {
 	c      *Collector
 	unseen bool
 }
 
 // To returns the Out of a Collector.
+//
+// Deprecated: This is for siete's own codecs. Give a [Collector] to a codec's Report
+// method, and read [Collector.Values].
 func To(c *Collector) Out { return Out{c: c} }
 
 // Unseen returns an Out whose values are left out of the tree.

@@ -61,9 +61,14 @@ func (f *Field) Is(other *Field) bool { return f != nil && f.key == other.key }
 type Set struct{ fields []*Field }
 
 // NewSet returns an empty set.
+//
+// Deprecated: Only siete's own codecs declare fields. Use [Set.Find] on a codec's
+// Fields, and [Join] for several codecs.
 func NewSet() *Set { return new(Set) }
 
 // Add declares a field.
+//
+// Deprecated: Only siete's own codecs declare fields. Use [Set.Find] to get one.
 func (s *Set) Add(f Field) *Field {
 	hash := fnv.New64a()
 	_, _ = hash.Write([]byte(f.Name)) // it cannot fail
@@ -73,39 +78,55 @@ func (s *Set) Add(f Field) *Field {
 }
 
 // Protocol declares a field that only stands over others.
+//
+// Deprecated: Only siete's own codecs declare fields. Use [Set.Find] to get one.
 func (s *Set) Protocol(name, title string) *Field { return s.Add(Field{Name: name, Title: title}) }
 
 // Dec declares a number that is written in decimal.
+//
+// Deprecated: Only siete's own codecs declare fields. Use [Set.Find] to get one.
 func (s *Set) Dec(name, title string, mask uint64, names map[uint64]string) *Field {
 	return s.Hex(name, title, 0, mask, names)
 }
 
 // Hex declares a number that is written as some octets of hex.
+//
+// Deprecated: Only siete's own codecs declare fields. Use [Set.Find] to get one.
 func (s *Set) Hex(name, title string, octets int, mask uint64, names map[uint64]string) *Field {
 	return s.Add(Field{Name: name, Title: title, Type: Unsigned, HexOctets: octets, Mask: mask, Names: names})
 }
 
 // Int declares a number that may be negative.
+//
+// Deprecated: Only siete's own codecs declare fields. Use [Set.Find] to get one.
 func (s *Set) Int(name, title string, names map[uint64]string) *Field {
 	return s.Add(Field{Name: name, Title: title, Type: Signed, Names: names})
 }
 
 // Flag declares a bit.
+//
+// Deprecated: Only siete's own codecs declare fields. Use [Set.Find] to get one.
 func (s *Set) Flag(name, title string, mask uint64, names map[uint64]string) *Field {
 	return s.Add(Field{Name: name, Title: title, Type: Boolean, Mask: mask, Names: names})
 }
 
 // Text declares a string, such as digits.
+//
+// Deprecated: Only siete's own codecs declare fields. Use [Set.Find] to get one.
 func (s *Set) Text(name, title string) *Field {
 	return s.Add(Field{Name: name, Title: title, Type: Text})
 }
 
 // Bytes declares a string of octets.
+//
+// Deprecated: Only siete's own codecs declare fields. Use [Set.Find] to get one.
 func (s *Set) Bytes(name, title string) *Field {
 	return s.Add(Field{Name: name, Title: title, Type: Bytes})
 }
 
 // Seconds declares a time or a duration.
+//
+// Deprecated: Only siete's own codecs declare fields. Use [Set.Find] to get one.
 func (s *Set) Seconds(name, title string) *Field {
 	return s.Add(Field{Name: name, Title: title, Type: Seconds})
 }
@@ -142,6 +163,9 @@ func (s *Set) Find(name string) (found *Field) {
 
 // Names makes a field's Names from a list such as "off|on|8=unknown|test", in which
 // numbers count up from 0 unless they are given.
+//
+// Deprecated: Only siete's own codecs declare fields. Read [Field.Names] or
+// [Value.Meaning].
 func Names(list string) map[uint64]string {
 	if list == "" {
 		return nil

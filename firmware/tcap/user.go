@@ -14,6 +14,9 @@ import (
 type User struct{ t *syntax.User }
 
 // NewUser is for the applications' packages, which alone can describe one.
+//
+// Deprecated: Its argument cannot be made outside this module. Use the User of package
+// gsmmap, camel, inap or ansi41.
 func NewUser(tables *syntax.User) User { return User{tables} }
 
 // tables returns those of the user, or for the zero User those of TCAP itself.
