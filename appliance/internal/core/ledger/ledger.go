@@ -8,8 +8,8 @@ import (
 	"github.com/siete-probe/siete/appliance/internal/core/event"
 )
 
-// Most is how many entries a Ledger keeps. Older ones stay in the traces.
-const Most = 200
+// MaxEntries is how many entries a Ledger keeps. Older ones stay in the traces.
+const MaxEntries = 200
 
 // Total sums up the losses of one cause.
 type Total struct {
@@ -66,7 +66,7 @@ func (l *Ledger) Add(loss *event.Loss) {
 	total.Seconds += loss.End.Sub(loss.Start).Seconds()
 	c.Totals[loss.Cause] = total
 
-	if len(c.Entries) > Most {
+	if len(c.Entries) > MaxEntries {
 		oldest := max(0, slices.IndexFunc(c.Entries, func(e *event.Loss) bool { return !e.Open }))
 		c.Entries = slices.Delete(c.Entries, oldest, oldest+1)
 		c.Earlier++

@@ -11,7 +11,7 @@ import (
 func TestALastingLossCountsOnceAndOutlivesTheBound(t *testing.T) {
 	var l Ledger
 	l.Add(&event.Loss{Cause: event.AIS, Line: "A", End: 1e9, Open: true, Count: 1})
-	for range Most + 10 {
+	for range MaxEntries + 10 {
 		l.Add(&event.Loss{Cause: event.BadFCS, Line: "B", Timeslot: 16, Count: 2, Messages: 1})
 	}
 	require.Len(t, l.Open(), 1)
@@ -20,10 +20,10 @@ func TestALastingLossCountsOnceAndOutlivesTheBound(t *testing.T) {
 	again.Add(&event.Loss{Cause: event.AIS, Line: "A", End: 5e9, Count: 1})
 	s := again.Summary()
 	require.Empty(t, again.Open())
-	require.Len(t, s.Entries, Most)
-	require.Equal(t, []uint64{Most + 11, 11}, []uint64{s.Losses, s.Earlier})
+	require.Len(t, s.Entries, MaxEntries)
+	require.Equal(t, []uint64{MaxEntries + 11, 11}, []uint64{s.Losses, s.Earlier})
 	require.Equal(t, map[event.Cause]Total{
 		event.AIS:    {Losses: 1, Count: 1, Seconds: 5},
-		event.BadFCS: {Losses: Most + 10, Count: 2 * (Most + 10), Messages: Most + 10},
+		event.BadFCS: {Losses: MaxEntries + 10, Count: 2 * (MaxEntries + 10), Messages: MaxEntries + 10},
 	}, s.Totals)
 }
