@@ -16,16 +16,19 @@ import (
 // Ending is how a trace ends.
 type Ending struct {
 	tracefile.Stamp
-	// Event and Message are the times of the last of each, or feed.Earliest. Ties is
+	// Event and Message are the times of the last of each, or event.Earliest. Ties is
 	// how many messages have that very time.
 	Event, Message event.Time
 	Ties           int
+	// Losses are those that were written at the time of the last event.
+	Losses []*event.Loss
 
+	first event.Time // of the first event, or event.Latest
 	sound int64
 }
 
 func (s *Store) ending(sequence uint64) (Ending, error) {
-	end := Ending{Event: event.Earliest, Message: event.Earliest}
+	end := Ending{Event: event.Earliest, Message: event.Earliest, first: event.Latest}
 	t, err := s.openTrace(sequence)
 	if err != nil {
 		return end, err
@@ -40,13 +43,52 @@ func (s *Store) ending(sequence uint64) (Ending, error) {
 			return end, nil
 		case err != nil:
 			return end, err
-		case e.Kind != event.KindMessage:
-			end.Event = e.Time
-		case e.Time == end.Message:
-			end.Ties++
 		default:
-			end.Event, end.Message, end.Ties = e.Time, e.Time, 1
+			end.add(e)
 		}
+	}
+}
+
+// add takes a trace's next event.
+func (end *Ending) add(e *event.Event) {
+	end.first = min(end.first, e.Time)
+	if e.Time != end.Event {
+		end.Event = e.Time
+		end.Losses = nil
+	}
+	switch {
+	case e.Kind == event.KindLoss:
+		end.Losses = append(end.Losses, e.Loss)
+	case e.Kind != event.KindMessage:
+	case e.Time == end.Message:
+		end.Ties++
+	default:
+		end.Message = e.Time
+		end.Ties = 1
+	}
+}
+
+// addEarlier takes the ending of the trace before those that have been taken. Events of one
+// time lie in several traces if a restart came between them.
+func (end *Ending) addEarlier(earlier Ending) {
+	if earlier.Event == event.Earliest {
+		return
+	}
+	shift := end.Offset - earlier.Offset
+	if end.Event == event.Earliest {
+		end.Event = earlier.Event.Add(shift)
+	}
+	if end.Event == earlier.Event.Add(shift) {
+		end.Losses = append(end.Losses, earlier.Losses...)
+	}
+	if earlier.Ties == 0 {
+		return
+	}
+	if end.Ties == 0 {
+		end.Message = earlier.Message.Add(shift)
+	}
+	if end.Message == earlier.Message.Add(shift) {
+		end.Ties += earlier.Ties
 	}
 }
 
@@ -85,21 +127,21 @@ func (s *Store) mendLast() {
 // or false if there are none.
 func (s *Store) Ending() (last Ending, ok bool) {
 	// A message further back than this many traces is no longer in any ring.
-	const farthest = 64
+	const maxTraces = 64
 	traces := s.List()
-	for _, info := range slices.Backward(traces[max(0, len(traces)-farthest):]) {
+	for _, info := range slices.Backward(traces[max(0, len(traces)-maxTraces):]) {
 		end, _ := s.ending(info.Sequence) // what could be read of it will do
-		if !ok {
-			last, ok = end, true
-		} else if end.Session != last.Session {
-			break
+		switch {
+		case !ok:
+			last = end
+			ok = true
+		case end.Session != last.Session:
+			return last, true
+		default:
+			last.addEarlier(end)
 		}
-		shift := last.Offset - end.Offset
-		if last.Event == event.Earliest && end.Event != event.Earliest {
-			last.Event = end.Event.Add(shift)
-		}
-		if end.Ties > 0 {
-			last.Message, last.Ties = end.Message.Add(shift), end.Ties
+		// Nothing before a trace that starts earlier than the last message can be tied with it.
+		if last.Ties > 0 && end.first < last.Message.Add(end.Offset-last.Offset) {
 			break
 		}
 	}

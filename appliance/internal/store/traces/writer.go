@@ -25,12 +25,13 @@ type Writer struct {
 	lost  func(*event.Loss)
 	stamp tracefile.Stamp
 
-	file    File
-	encoder *tracefile.Writer
-	info    Info // Size is what is on the disk
-	began   event.Time
-	events  uint64
-	last    event.Time
+	file     File
+	encoder  *tracefile.Writer
+	info     Info // Size is what is on the disk
+	began    event.Time
+	events   uint64
+	position event.Position
+	last     event.Time
 
 	buffer bytes.Buffer
 	// buffered is what would be lost with the buffer.
@@ -58,6 +59,9 @@ func (w *Writer) SetStamp(stamp tracefile.Stamp) {
 	w.stamp, w.last = stamp, event.Earliest
 }
 
+// Position returns the place of the last event that was given one.
+func (w *Writer) Position() event.Position { return w.position }
+
 // Failure returns the loss that is going on because the disk fails, or nil.
 func (w *Writer) Failure() *event.Loss { return w.failure }
 
@@ -77,6 +81,7 @@ func (w *Writer) Write(e *event.Event) {
 	account := w.failure
 	if w.open(e.Time) {
 		w.add(e)
+		w.position = e.Position
 		account = &w.buffered
 	} else if account == nil {
 		account = w.failure
@@ -157,7 +162,9 @@ func (w *Writer) open(now event.Time) bool {
 	s.traces, s.sequence = append(s.traces, w.info), w.info.Sequence
 	s.mu.Unlock()
 	s.saveState(w.info.Sequence) // that also makes the new name last
-	if w.failure = nil; over != nil {
+	w.failure = nil
+	if over != nil {
+		w.position = event.Position{Trace: w.info.Sequence, Event: w.events}
 		w.lost(over)
 	}
 	return true
