@@ -17,6 +17,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/siete-probe/siete/appliance/internal/app/probe"
+	"github.com/siete-probe/siete/appliance/internal/input/boardsource"
 	"github.com/siete-probe/siete/appliance/internal/system/bootconfig"
 	"github.com/siete-probe/siete/appliance/internal/system/card"
 	"github.com/siete-probe/siete/appliance/internal/system/lan"
@@ -59,7 +60,7 @@ func runCapture(ctx context.Context, settings *config.Settings) error {
 	if err := os.WriteFile("/proc/self/oom_score_adj", []byte("-1000"), 0); err != nil {
 		log.Print(err)
 	}
-	return probe.Capture(ctx, probe.Options{Settings: settings, Ring: ringFile, Supervised: true})
+	return boardsource.Capture(ctx, boardsource.Options{Settings: settings, Ring: ringFile, Supervised: true})
 }
 
 func runProbe(ctx context.Context, settings *config.Settings) error {

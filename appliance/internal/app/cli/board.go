@@ -52,7 +52,7 @@ func boardCommands() []*cobra.Command {
 }
 
 func hostOf(o probe.Options) (board.Host, error) {
-	s, err := o.Simulation()
+	s, err := o.Board().Simulation()
 	if err != nil {
 		return nil, err
 	}

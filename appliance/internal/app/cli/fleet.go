@@ -76,7 +76,7 @@ needs a password, from the settings or from SIETE_PASSWORD.`,
 			return err
 		}
 		o.Data, o.Keys = folders()
-		o.Warn = probe.Sparing(warner(cmd))
+		o.Warn = probe.RateLimit(warner(cmd))
 		return collect(cmd, o, *natsListen)
 	}
 	return cmd

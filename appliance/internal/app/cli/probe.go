@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/siete-probe/siete/appliance/internal/app/probe"
+	"github.com/siete-probe/siete/appliance/internal/input/boardsource"
 	"github.com/siete-probe/siete/appliance/internal/web/api"
 	"github.com/siete-probe/siete/board/sim"
 	"github.com/siete-probe/siete/config"
@@ -42,11 +43,11 @@ func boardFlags(cmd *cobra.Command) func() (probe.Options, error) {
 		}
 		o.Settings.Demo.Enabled = *replay == "" && (*demo || o.Settings.Demo.Enabled)
 		for path := range strings.FieldsFuncSeq(*replay, func(r rune) bool { return r == ',' }) {
-			o.Source.Replay = append(o.Source.Replay, path)
+			o.Playback.Replay = append(o.Playback.Replay, path)
 		}
-		o.Source.Speed, o.Source.Strict = probe.Fastest, *strict
+		o.Playback.Speed, o.Playback.Strict = boardsource.Fastest, *strict
 		if !strings.EqualFold(*speed, "max") {
-			if o.Source.Speed, err = strconv.ParseFloat(*speed, 64); err != nil || !(o.Source.Speed >= 0.001 && o.Source.Speed <= 1e6) {
+			if o.Playback.Speed, err = strconv.ParseFloat(*speed, 64); err != nil || !(o.Playback.Speed >= 0.001 && o.Playback.Speed <= 1e6) {
 				return o, usageError("--speed takes a number above 0, or max, and not %q", *speed)
 			}
 		}
@@ -55,14 +56,14 @@ func boardFlags(cmd *cobra.Command) func() (probe.Options, error) {
 			if err != nil {
 				return o, usageError("--fault: %w", err)
 			}
-			o.Source.Faults = append(o.Source.Faults, fault)
+			o.Playback.Faults = append(o.Playback.Faults, fault)
 		}
 		switch {
 		case *demo && *replay != "":
 			return o, usageError("--demo and --replay cannot go together")
-		case *strict && o.Source.Speed != 1:
+		case *strict && o.Playback.Speed != 1:
 			return o, usageError("--strict keeps real time, so it takes no --speed")
-		case !o.Settings.Demo.Enabled && *replay == "" && (*strict || len(*faults) > 0 || o.Source.Speed != 1):
+		case !o.Settings.Demo.Enabled && *replay == "" && (*strict || len(*faults) > 0 || o.Playback.Speed != 1):
 			return o, usageError("--speed, --strict and --fault are for the simulated board: add --demo or --replay")
 		}
 		return o, nil
@@ -148,7 +149,7 @@ func captureCommand() *cobra.Command {
 			return err
 		}
 		o.Ring = args[0]
-		return probe.Capture(cmd.Context(), o)
+		return boardsource.Capture(cmd.Context(), o.Board())
 	}
 	return cmd
 }

@@ -12,7 +12,11 @@ func (p *probe) newForwarder() *forward.Forwarder {
 		return nil
 	}
 	return forward.New(forward.Options{
-		Settings: p.Settings.Forward, Store: p.store, Cursor: filepath.Join(p.Data, "forward.json"), Warn: p.Warn,
-		Status: func() any { return p.status() }, Ended: func() bool { return p.decoded.Load().ended },
+		Settings: p.Settings.Forward,
+		Store:    p.store,
+		Cursor:   filepath.Join(p.Data, "forward.json"),
+		Warn:     p.Warn,
+		Status:   func() any { return p.status() },
+		Ended:    func() bool { return p.source.Status().Ended },
 	})
 }

@@ -10,16 +10,20 @@ import (
 	"github.com/siete-probe/siete/appliance/internal/core/event"
 )
 
-// backlog is how many events a live viewer may fall behind before it is dropped.
-const backlog = 1 << 14
+const (
+	// maxBacklog is how many events a live viewer may fall behind before it is dropped.
+	maxBacklog = 1 << 14
+	// liveTickEvery is how often live viewers get a tick, at which they send what they have.
+	liveTickEvery = 100 * time.Millisecond
+)
 
 // hub hands events to live viewers, and never waits for one.
 type hub struct {
 	mu      sync.Mutex
 	viewers map[*viewer]struct{}
+	// count spares add the lock while nobody watches.
 	count   atomic.Int32
 	dropped atomic.Uint64
-	ticked  time.Time
 }
 
 type viewer struct {
@@ -27,11 +31,11 @@ type viewer struct {
 	ctx    context.Context
 	events chan *event.Event
 	last   event.Time
-	told   bool
+	ended  bool
 }
 
 func (h *hub) subscribe(ctx context.Context) event.Reader {
-	v := &viewer{hub: h, ctx: ctx, events: make(chan *event.Event, backlog)}
+	v := &viewer{hub: h, ctx: ctx, events: make(chan *event.Event, maxBacklog)}
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if h.viewers == nil {
@@ -60,14 +64,6 @@ func (h *hub) add(e *event.Event) {
 	}
 }
 
-// flush gives a tick ten times a second, at which viewers send what they have.
-func (h *hub) flush(now event.Time) {
-	if time.Since(h.ticked) >= 100*time.Millisecond || h.ticked.IsZero() {
-		h.ticked = time.Now()
-		h.add(&event.Event{Kind: event.KindTick, Time: now})
-	}
-}
-
 // Next ends with a loss if the viewer was too slow.
 func (v *viewer) Next() (*event.Event, error) {
 	select {
@@ -79,14 +75,19 @@ func (v *viewer) Next() (*event.Event, error) {
 			return e, nil
 		}
 	}
-	if v.told {
+	if v.ended {
 		return nil, io.EOF
 	}
-	v.told = true
-	return &event.Event{Kind: event.KindLoss, Time: v.last, Loss: &event.Loss{
-		Cause: event.SlowViewer, Start: v.last, End: v.last, Open: true, Count: 1,
-		Text: "this viewer could not keep up, and its stream ends here; the traces are whole",
-	}}, nil
+	v.ended = true
+	loss := &event.Loss{
+		Cause: event.SlowViewer,
+		Start: v.last,
+		End:   v.last,
+		Open:  true,
+		Count: 1,
+		Text:  "this viewer could not keep up, and its stream ends here; the traces are whole",
+	}
+	return &event.Event{Kind: event.KindLoss, Time: v.last, Loss: loss}, nil
 }
 
 func (v *viewer) Close() error {

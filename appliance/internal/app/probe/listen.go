@@ -10,10 +10,13 @@ import (
 	"github.com/siete-probe/siete/config"
 )
 
-// Listen takes an address, or else that of the settings, for the host with a name and a data folder.
+// Listen opens the HTTP server on an address, or on that of the settings if it is empty. Unless
+// the settings name a certificate, one is made for the host's name and kept in the data folder.
 func Listen(settings config.HTTP, address, data, name string) (*server.Server, error) {
 	return server.Listen(server.Options{
-		Listen: cmp.Or(address, settings.Listen), Password: settings.Password, Token: settings.Token,
+		Listen:   cmp.Or(address, settings.Listen),
+		Password: settings.Password,
+		Token:    settings.Token,
 		Certificate: func() (tls.Certificate, error) {
 			if settings.Certificate != "" {
 				return tls.LoadX509KeyPair(settings.Certificate, settings.Key)

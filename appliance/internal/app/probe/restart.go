@@ -11,35 +11,46 @@ var errRestart = errors.New("the probe was asked to restart")
 // RunAndRestart is Run, anew whenever the API asks for a restart. If the probe cannot start
 // on the options that it then reads, it goes on with the last good ones, and says so.
 func RunAndRestart(ctx context.Context, read func() (Options, error)) error {
-	var good *Options
+	var lastGood *Options
 	for {
 		o, err := read()
-		started, again := false, false
+		result := runResult{err: err}
 		if err == nil {
-			started, again, err = runOnce(ctx, o)
+			result = runOnce(ctx, o)
 		}
-		if started {
-			good = &o
-		} else if good != nil && ctx.Err() == nil {
-			old := *good
-			old.SettingsError = fmt.Sprintf("%v\nRunning on the earlier settings instead.", err)
-			old.Warn(old.SettingsError)
-			_, again, err = runOnce(ctx, old)
+		if result.started {
+			lastGood = &o
+		} else if lastGood != nil && ctx.Err() == nil {
+			fallback := *lastGood
+			fallback.SettingsError = fmt.Sprintf("%v\nRunning on the earlier settings instead.", result.err)
+			fallback.Warn(fallback.SettingsError)
+			result = runOnce(ctx, fallback)
 		}
-		if !again || ctx.Err() != nil {
-			return err
+		if !result.restart || ctx.Err() != nil {
+			return result.err
 		}
 	}
 }
 
-func runOnce(ctx context.Context, o Options) (started, again bool, err error) {
+// runResult is how one Run went.
+type runResult struct {
+	// started says that the probe came to answer, and restart that the API then asked for a restart.
+	started bool
+	restart bool
+	err     error
+}
+
+func runOnce(ctx context.Context, o Options) runResult {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
+	var result runResult
 	ready := o.Ready
-	o.Restart, o.Ready = func() { stop(errRestart) }, func(url string) {
-		started = true
+	o.Ready = func(url string) {
+		result.started = true
 		ready(url)
 	}
-	err = Run(ctx, o)
-	return started, errors.Is(context.Cause(ctx), errRestart), err
+	o.Restart = func() { stop(errRestart) }
+	result.err = Run(ctx, o)
+	result.restart = errors.Is(context.Cause(ctx), errRestart)
+	return result
 }

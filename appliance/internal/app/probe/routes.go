@@ -12,20 +12,19 @@ import (
 	"github.com/siete-probe/siete/appliance/internal/web/api"
 	"github.com/siete-probe/siete/appliance/internal/web/pages"
 	"github.com/siete-probe/siete/appliance/internal/web/reply"
-	"github.com/siete-probe/siete/board/sim"
 )
 
 func (p *probe) routes() http.Handler {
-	mux, registry := http.NewServeMux(), prometheus.NewRegistry()
+	mux := http.NewServeMux()
+	registry := prometheus.NewRegistry()
 	registry.MustRegister(metrics{p}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
 	mux.HandleFunc("GET /healthz", p.health)
 	pages.Routes(mux)
-	mux.HandleFunc("GET /api/v1/status", func(w http.ResponseWriter, _ *http.Request) { reply.JSON(w, http.StatusOK, p.status()) })
+	mux.HandleFunc("GET /api/v1/status", p.serveStatus)
 	mux.HandleFunc("GET /api/v1/history", p.history.serve)
 	mux.HandleFunc("PUT /api/v1/clock", p.setClock)
-	mux.HandleFunc("POST /api/v1/selftest", p.oneAtATime(p.selfTest))
-	mux.HandleFunc("POST /api/v1/faults", p.oneAtATime(p.inject))
+	p.sourceRoutes(mux)
 	api.TraceRoutes(mux, p.store)
 	p.records.Routes(mux)
 	api.DirectoryRoutes(mux, p.records.Kit())
@@ -36,11 +35,18 @@ func (p *probe) routes() http.Handler {
 	return mux
 }
 
+func (p *probe) serveStatus(w http.ResponseWriter, _ *http.Request) {
+	reply.JSON(w, http.StatusOK, p.status())
+}
+
+// startupGrace is how long capture may take to start.
+const startupGrace = 10 * time.Second
+
 // health needs no credential, so it says no more than a word. A bad line is no fault
 // of the probe's, and a capture process that is just starting is none either.
 func (p *probe) health(w http.ResponseWriter, _ *http.Request) {
 	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
-	if s := p.status(); s.Health == Down && time.Since(p.started) > 10*time.Second {
+	if p.status().Health == Down && time.Since(p.started) > startupGrace {
 		w.WriteHeader(http.StatusServiceUnavailable)
 		fmt.Fprintln(w, Down)
 		return
@@ -48,57 +54,26 @@ func (p *probe) health(w http.ResponseWriter, _ *http.Request) {
 	fmt.Fprintln(w, "ok")
 }
 
+// maxBody is the size of the largest request body that the probe's own endpoints take.
+const maxBody = 1024
+
 func (p *probe) setClock(w http.ResponseWriter, r *http.Request) {
+	if p.SetClock == nil {
+		reply.Error(w, http.StatusConflict, "only the appliance sets its own clock: set this machine's")
+		return
+	}
 	var body struct {
 		Time time.Time `json:"time"`
 	}
-	switch {
-	case p.SetClock == nil:
-		reply.Error(w, http.StatusConflict, "only the appliance sets its own clock: set this machine's")
-	case !reply.Body(w, r, 1024, &body):
-	case body.Time.Year() < 2000 || body.Time.Year() > 2200:
-		reply.Error(w, http.StatusBadRequest, `give the present time, as in {"time": "2026-03-01T14:30:00Z"}`)
-	default:
-		if err := p.SetClock(body.Time); err != nil {
-			reply.Error(w, http.StatusInternalServerError, "cannot set the clock: %v", err)
-			return
-		}
-		reply.JSON(w, http.StatusOK, body)
-	}
-}
-
-func (p *probe) oneAtATime(handler http.HandlerFunc) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		if !p.asking.TryLock() {
-			reply.Error(w, http.StatusConflict, "the board is busy with another request")
-			return
-		}
-		defer p.asking.Unlock()
-		handler(w, r)
-	}
-}
-
-func (p *probe) selfTest(w http.ResponseWriter, r *http.Request) {
-	if report, err := p.shared.SelfTest(r.Context()); err != nil {
-		reply.Error(w, http.StatusServiceUnavailable, "%v", err)
-	} else {
-		reply.JSON(w, http.StatusOK, report)
-	}
-}
-
-func (p *probe) inject(w http.ResponseWriter, r *http.Request) {
-	var body struct {
-		Fault string `json:"fault"`
-	}
-	if !reply.Body(w, r, 1024, &body) {
+	if !reply.Body(w, r, maxBody, &body) {
 		return
 	}
-	fault, err := sim.ParseFault(body.Fault)
-	if err == nil {
-		err = p.shared.Inject(r.Context(), fault)
+	if body.Time.Year() < 2000 || body.Time.Year() > 2200 {
+		reply.Error(w, http.StatusBadRequest, `give the present time, as in {"time": "2026-03-01T14:30:00Z"}`)
+		return
 	}
-	if err != nil {
-		reply.Error(w, http.StatusBadRequest, "%v", err)
+	if err := p.SetClock(body.Time); err != nil {
+		reply.Error(w, http.StatusInternalServerError, "cannot set the clock: %v", err)
 		return
 	}
 	reply.JSON(w, http.StatusOK, body)
