@@ -200,7 +200,7 @@ func (r *Receiver) release(now event.Time) {
 	for i := range events {
 		r.order = append(r.order, place{events[i].Time, i})
 	}
-	slices.SortFunc(r.order, func(a, b place) int { return cmp.Or(cmp.Compare(a.time, b.time), a.index-b.index) })
+	slices.SortFunc(r.order, comparePlaces)
 	r.spare.Reset()
 	for _, p := range r.order {
 		if e := &events[p.index]; e.Time <= now {
@@ -216,4 +216,12 @@ func (r *Receiver) release(now event.Time) {
 type place struct {
 	time  event.Time
 	index int
+}
+
+// comparePlaces orders by time, and keeps the order of events that have the same.
+func comparePlaces(a, b place) int {
+	if a.time != b.time {
+		return cmp.Compare(a.time, b.time)
+	}
+	return a.index - b.index
 }

@@ -55,7 +55,7 @@ func (r *Receiver) Status() Status {
 		Name: r.options.Name, State: r.health.state.String(), CRC4: r.aligner.CRC4(),
 		Timeslots: slices.Repeat([]string{"unseen"}, e1.Timeslots),
 		Frames:    c.Frames, FASErrors: c.FASErrors, CRCBlocks: c.Blocks, CRCErrors: c.CRCErrors, FarEndErrors: c.FarEndErrors,
-		Alarms: append([]*event.Alarm{}, r.health.alarms...), Links: []LinkStatus{},
+		Alarms: append([]*event.Alarm{}, r.health.alarms...), Links: make([]LinkStatus, 0, len(r.links)),
 	}
 	ended := r.complete == event.Latest
 	if !r.health.known || r.clock.bits == 0 && !ended {
