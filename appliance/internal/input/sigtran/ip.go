@@ -4,8 +4,6 @@ import (
 	"encoding/binary"
 	"net/netip"
 	"slices"
-
-	"github.com/gopacket/gopacket/layers"
 )
 
 var be = binary.BigEndian
@@ -14,23 +12,23 @@ var be = binary.BigEndian
 func network(linkType int, frame []byte) []byte {
 	typeAt, start := -1, 0
 	switch linkType {
-	case int(layers.LinkTypeEthernet):
+	case linkTypeEthernet:
 		typeAt, start = 12, 14
-	case int(layers.LinkTypeLinuxSLL):
+	case linkTypeLinuxSLL:
 		typeAt, start = 14, 16
-	case int(layers.LinkTypeLinuxSLL2):
+	case linkTypeLinuxSLL2:
 		typeAt, start = 0, 20
-	case int(layers.LinkTypeNull), int(layers.LinkTypeLoop):
+	case linkTypeNull, linkTypeLoop:
 		start = 4
-	case int(layers.LinkTypeRaw), int(layers.LinkTypeIPv4), int(layers.LinkTypeIPv6), 12, 14: // 12 and 14 are raw IP on BSD
+	case linkTypeRaw, linkTypeIPv4, linkTypeIPv6, 12, 14: // 12 and 14 are raw IP on BSD
 	default:
 		return nil
 	}
 	for typeAt >= 0 && start < len(frame) {
-		switch layers.EthernetType(be.Uint16(frame[typeAt:])) {
-		case layers.EthernetTypeDot1Q, layers.EthernetTypeQinQ, 0x9100:
+		switch be.Uint16(frame[typeAt:]) {
+		case etherTypeDot1Q, etherTypeQinQ, 0x9100:
 			typeAt, start = start+2, start+4
-		case layers.EthernetTypeIPv4, layers.EthernetTypeIPv6:
+		case etherTypeIPv4, etherTypeIPv6:
 			typeAt = -1
 		default:
 			return nil
@@ -49,7 +47,7 @@ type datagram struct {
 }
 
 func parseIP(b []byte) (d datagram, ok bool) {
-	var protocol layers.IPProtocol
+	var protocol byte
 	switch {
 	case len(b) >= 20 && b[0]>>4 == 4:
 		head, total := int(b[0]&0xf)*4, int(be.Uint16(b[2:]))
@@ -59,24 +57,24 @@ func parseIP(b []byte) (d datagram, ok bool) {
 		if head < 20 || head > total {
 			return d, false
 		}
-		protocol = layers.IPProtocol(b[9])
+		protocol = b[9]
 		d = datagram{netip.AddrFrom4([4]byte(b[12:])), netip.AddrFrom4([4]byte(b[16:])), b[head:total], uint32(be.Uint16(b[4:])), int(be.Uint16(b[6:])&0x1fff) * 8, b[6]&0x20 != 0}
 	case len(b) >= 40 && b[0]>>4 == 6:
-		protocol = layers.IPProtocol(b[6])
+		protocol = b[6]
 		d = datagram{from: netip.AddrFrom16([16]byte(b[8:])), to: netip.AddrFrom16([16]byte(b[24:])), payload: b[40:min(len(b), 40+int(be.Uint16(b[4:])))]}
-		for p := d.payload; len(p) >= 8 && protocol != layers.IPProtocolSCTP; p = d.payload {
+		for p := d.payload; len(p) >= 8 && protocol != protocolSCTP; p = d.payload {
 			size := 8 + 8*int(p[1])
 			switch protocol {
-			case layers.IPProtocolIPv6Fragment:
+			case protocolIPv6Fragment:
 				size, d.id, d.offset, d.more = 8, be.Uint32(p[4:]), int(be.Uint16(p[2:])&^7), p[3]&1 != 0
-			case layers.IPProtocolIPv6HopByHop, layers.IPProtocolIPv6Routing, layers.IPProtocolIPv6Destination:
+			case protocolIPv6HopByHop, protocolIPv6Routing, protocolIPv6Destination:
 			default:
 				return d, false
 			}
-			protocol, d.payload = layers.IPProtocol(p[0]), p[min(size, len(p)):]
+			protocol, d.payload = p[0], p[min(size, len(p)):]
 		}
 	}
-	return d, protocol == layers.IPProtocolSCTP
+	return d, protocol == protocolSCTP
 }
 
 // mostFragments bounds the fragments, of IP or of SCTP, that wait for the rest of their message.
