@@ -125,3 +125,6 @@ func (b *Bill) Text(tariff *Tariff) string {
 	}
 	return text.String() + "\n"
 }
+
+// MeterColumns are the columns that Meters.Add reads.
+var MeterColumns = []string{"line", "class", "currency", "billed_s", "amount"}

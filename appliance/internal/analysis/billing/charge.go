@@ -20,24 +20,24 @@ import (
 // Charge is one item of a bill. docs/services.md defines its keys.
 type Charge struct {
 	// ID is that of the call or session, and Kind "call" or "session".
-	ID   string `json:"id"`
-	Kind string `json:"kind"`
+	ID   string `json:"id" parquet:"id"`
+	Kind string `json:"kind" parquet:"kind,dict"`
 	// Line is who pays.
-	Line    string     `json:"line"`
-	Start   event.Time `json:"start"`
-	Answer  event.Time `json:"answer"`
-	Calling string     `json:"calling"`
-	Called  string     `json:"called"`
-	Class   string     `json:"class,omitempty"`
+	Line    string     `json:"line" parquet:"line"`
+	Start   event.Time `json:"start" parquet:"start,timestamp(nanosecond),delta"`
+	Answer  event.Time `json:"answer" parquet:"answer,timestamp(nanosecond),delta"`
+	Calling string     `json:"calling" parquet:"calling"`
+	Called  string     `json:"called" parquet:"called"`
+	Class   string     `json:"class,omitempty" parquet:"class,dict"`
 	// Charged is the time that counts, and Billed that in whole increments.
-	Charged float64 `json:"charged_s"`
-	Billed  float64 `json:"billed_s"`
+	Charged float64 `json:"charged_s" parquet:"charged_s"`
+	Billed  float64 `json:"billed_s" parquet:"billed_s"`
 	// Amount is a decimal number, or empty if the item could not be priced. Remark then says why.
-	Amount    string   `json:"amount"`
-	Currency  string   `json:"currency,omitempty"`
-	Rates     []string `json:"rates,omitempty"`
-	Estimated bool     `json:"estimated"`
-	Remark    string   `json:"remark,omitempty"`
+	Amount    string   `json:"amount" parquet:"amount"`
+	Currency  string   `json:"currency,omitempty" parquet:"currency,dict"`
+	Rates     []string `json:"rates,omitempty" parquet:"rates,list"`
+	Estimated bool     `json:"estimated" parquet:"estimated"`
+	Remark    string   `json:"remark,omitempty" parquet:"remark,dict"`
 }
 
 // The classes of prepaid calls in a tariff.
@@ -121,21 +121,8 @@ func (c *Charge) price(tariff *Tariff, talk Talk) *Charge {
 	return c
 }
 
-// SearchKeys are the conditions of a search.
-var SearchKeys = search.Keys([2]string{"line", "the number that pays"}, [2]string{"class", "a service of the dial plan, prepaid-made or prepaid-received"})
-
-// Head makes a Charge a lookup.Record.
-func (c *Charge) Head() search.Head {
-	return search.Head{Start: c.Start, ID: c.ID, Numbers: [4]string{strings.ToUpper(c.Line), c.Calling, c.Called}}
-}
-
-// Has is that of lookup.Record.
-func (c *Charge) Has(key, value string) bool {
-	if key == "line" {
-		return strings.EqualFold(c.Line, value)
-	}
-	return strings.EqualFold(c.Class, value)
-}
+// Head returns what a charge is ordered by.
+func (c *Charge) Head() search.Head { return search.Head{Start: c.Start, ID: c.ID} }
 
 // CSVHeader is the first row of charges as CSV.
 const CSVHeader = "line,answer,calling,called,class,charged_s,billed_s,amount,currency,rates,estimated,remark,kind,id\n"

@@ -2,173 +2,297 @@ package calls
 
 import (
 	"cmp"
-	"slices"
-	"strconv"
+	"math"
+	"time"
 
+	"github.com/siete-probe/siete/appliance/internal/analysis/track"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
-	"github.com/siete-probe/siete/appliance/internal/decode/dissect"
-	"github.com/siete-probe/siete/firmware/isup"
 )
 
-// message moves a call or circuit along its course.
-func (t *Tracker) message(p *dissect.Packet) {
-	s := &t.signal
-	if s.read(p); s.kind == ignored {
-		if p.TCAP != nil && t.watcher != nil {
-			t.watcher.TCAP(p)
-		}
-		return
-	}
-	sender := 0
-	if p.Label.OPC > p.Label.DPC {
-		sender = 1
-	}
-	if s.kind >= reset {
-		t.supervise(p, sender)
-		return
-	}
-	r, c := t.circuit(p, s.cic)
-	switch old := c.Call; {
-	case s.kind == initial && old != nil && old.OPC != p.Label.OPC && old.StartSeen && !old.Replied && old.ToRelease == nil && p.Time.Sub(old.Origin) < 2*crossing:
+// crossing is how long after a call's end its messages may still be on their way.
+const crossing = 2 * time.Second
+
+// maxDigits is the length past which a called number takes no more.
+const maxDigits = 64
+
+// follow moves a call along its course.
+func (t *Tracker) follow(s *Signal) {
+	h, r := t.find(s.Key, s)
+	c := t.table.At(h)
+	switch {
+	case s.Action == Seize && t.isDualSeizure(h, s):
 		// The higher point code controls the even circuits, and its call goes on (Q.764 §2.9.1.4).
-		if (sender == 1) != (s.cic%2 == 0) {
-			loser := new(circuit)
-			t.begin(p, r, loser, sender).apply(p, s, r)
-			t.end(r, loser, "dual-seizure")
+		if controls := (s.Sender == 1) == (s.Circuit%2 == 0); !controls {
+			t.giveWay(s, r)
 			return
 		}
-		t.end(r, c, "dual-seizure")
-	case s.kind == initial && old != nil:
-		t.end(r, c, "new-call")
-	case s.kind != initial && old == nil && (p.Time.Sub(c.Freed) < crossing || s.kind == released && c.Used || s.kind == continuity):
+		t.end(h, byDualSeizure)
+	case s.Action == Seize && c.Open:
+		t.end(h, byNewCall)
+	case s.Action != Seize && !c.Open && t.isStray(h, s):
 		return
 	}
-	if c.Call == nil {
-		if s.backward || s.kind == released {
-			sender = 1 - sender
-		}
-		t.begin(p, r, c, sender)
+	if !c.Open {
+		t.begin(h, r, s)
 	}
-	call := c.Call
-	dialling, answered := call.dialling(), call.Answered
-	call.apply(p, s, r)
-	t.join(call, r, dialling)
-	if t.watcher != nil {
-		t.watcher.Moved(&call.Call, Move{Variant: r.Variant, Routed: dialling && !call.dialling(), Answered: call.Answered && !answered})
-	}
-	if s.kind == released {
-		t.end(r, c, "release")
+	wasDialling := c.dialling()
+	wasAnswered := c.Answered
+	t.apply(h, r, s)
+	t.join(h, wasDialling)
+	t.show(h, Move{Routed: wasDialling && !c.dialling(), Answered: c.Answered && !wasAnswered})
+	if s.Action == ConfirmRelease {
+		t.end(h, byRelease)
 	}
 }
 
-func (t *Tracker) begin(p *dissect.Packet, r *route, c *circuit, caller int) *open {
-	s := &t.signal
-	id := strconv.AppendInt(make([]byte, 0, 48), int64(p.Time), 36)
-	for _, n := range [...]uint32{uint32(r.Network), r.Points[caller], r.Points[1-caller], s.cic} {
-		id = strconv.AppendUint(append(id, '-'), uint64(n), 10)
+// isDualSeizure reports whether a seizure has crossed one from the other end.
+func (t *Tracker) isDualSeizure(h track.Handle, s *Signal) bool {
+	c := t.table.At(h)
+	if !c.Open || !c.StartSeen || c.Caller == s.Sender {
+		return false
 	}
-	call := &open{Origin: p.Time, Call: Call{
-		ID: string(id), Protocol: s.protocol, Network: r.Network, OPC: r.Points[caller], DPC: r.Points[1-caller], CIC: s.cic,
-		From: r.names[caller], To: r.names[1-caller], Route: r.name, Direction: Unknown, Start: p.Time, StartSeen: s.kind == initial,
-		Touched: len(t.losses) > 0, Busy: r.busy, Circuits: cmp.Or(r.stated, len(r.Circuits)), Messages: make([]Message, 0, 6),
-	}}
-	way := p.Message.Link.Direction
+	return !c.Replied && c.ToRelease == notSeen && t.sinceStart(h, s.Time) < 2*crossing
+}
+
+// isStray reports whether a message on an idle circuit is no sign of a call that is going on.
+func (t *Tracker) isStray(h track.Handle, s *Signal) bool {
+	if s.Action == ReportCheck {
+		return true
+	}
+	if !t.table.At(h).Used {
+		return false
+	}
+	return s.Action == ConfirmRelease || s.Time.Sub(t.table.Last(h)) < crossing
+}
+
+// sinceStart returns how long a call has lasted, whatever steps the clock has made.
+func (t *Tracker) sinceStart(h track.Handle, now event.Time) time.Duration {
+	return t.table.At(h).Held + now.Sub(t.table.Last(h))
+}
+
+// newRecord returns the record of a call whose first message is s.
+func newRecord(s *Signal, r *route) Record {
+	caller := s.Sender
+	if s.Backward || s.Action == ConfirmRelease {
+		caller = 1 - s.Sender
+	}
+	return Record{
+		Key: s.Key, Protocol: s.Protocol, Caller: caller, Direction: directionOf(s, r, caller),
+		Start: s.Time, StartSeen: s.Action == Seize,
+		ToACM: notSeen, ToAnswer: notSeen, ToRelease: notSeen,
+		Category: -1, Hops: -1, Cause: -1, Location: -1,
+		Busy: uint32(r.busy), Circuits: uint32(cmp.Or(r.stated, len(r.circuits))),
+	}
+}
+
+// directionOf goes by our own point codes, and failing that by the way of the link.
+func directionOf(s *Signal, r *route, caller uint8) Direction {
+	var outgoing bool
 	switch {
-	case r.ours[caller] != r.ours[1-caller]:
-		call.Direction = map[bool]string{true: Outgoing, false: Incoming}[r.ours[caller]]
-	case way != event.DirectionUnknown && (way == event.Sent) == (call.OPC == p.Label.OPC):
-		call.Direction = Outgoing
-	case way != event.DirectionUnknown:
-		call.Direction = Incoming
+	case r.ours[0] != r.ours[1]:
+		outgoing = r.ours[caller]
+	case s.Way != event.DirectionUnknown:
+		outgoing = (s.Way == event.Sent) == (caller == s.Sender)
+	default:
+		return directionUnknown
 	}
-	c.Call, c.Used = call, true
+	if outgoing {
+		return directionOutgoing
+	}
+	return directionIncoming
+}
+
+func (t *Tracker) begin(h track.Handle, r *route, s *Signal) {
+	*t.table.At(h) = circuit{Record: newRecord(s, r), Open: true, Used: true}
 	r.busy++
-	return call
+	t.table.Renew(h)
+	t.table.Use(h, settingUp, s.Time)
 }
 
-func (c *open) apply(p *dissect.Packet, s *signal, r *route) {
-	forward, at := p.Label.OPC == c.OPC, seconds(p.Time.Sub(c.Origin))
-	if len(c.Messages) == mostMessages {
-		c.Messages = slices.Delete(c.Messages, mostMessages/2, mostMessages/2+1)
-	}
-	c.Messages = append(c.Messages, Message{p.Time, s.name, forward, p.Position})
-	c.Last, c.End, c.Held = p.Time, p.Time, max(c.Held, at)
-	c.BothWays = c.BothWays || forward != c.Messages[0].Forward
-	c.Replied = c.Replied || !forward && c.ToRelease == nil
-	if s.category >= 0 {
-		c.Category = new(s.category)
-	}
-	switch s.kind {
-	case initial, digits, information:
-		const longest = 64
-		if s.kind != information && len(c.Called) < longest {
-			c.Called, c.Dialled = c.Called+s.called, at
-		}
-		c.Calling, c.Redirecting = cmp.Or(c.Calling, s.calling), cmp.Or(c.Redirecting, s.redirecting)
-		if s.hops >= 0 {
-			c.Hops = new(s.hops)
-		}
-		if s.check {
-			c.Continuity = "asked"
-		}
-		if r.stopWaiting(c); c.ToAnswer == nil && c.ToRelease == nil {
-			r.wait(c)
-		}
-	case continuity:
-		c.Continuity = map[bool]string{false: "passed", true: "failed"}[s.failed]
-	case complete:
-		c.ToACM = cmp.Or(c.ToACM, new(at))
-	case progress:
-		c.Progress++
-	case answer:
-		c.Answered, c.ToAnswer = true, cmp.Or(c.ToAnswer, new(at))
-		r.stopWaiting(c)
-	case suspend, resume:
-		if c.Answered, c.Suspended = true, s.kind == suspend; !forward && s.kind == suspend {
-			c.ToClearBack = cmp.Or(c.ToClearBack, new(at))
-		} else if !forward {
-			c.ToClearBack = nil
-		}
-	case release:
-		if r.stopWaiting(c); c.ToRelease == nil {
-			c.ToRelease, c.Location, c.ReleasedBy = new(at), s.location, map[bool]string{true: Calling, false: Called}[forward]
-			if s.cause >= 0 {
-				c.Cause, c.CauseText = new(s.cause), isup.CauseName(uint8(s.cause))
-			}
-		}
-	}
-	c.measure(s.kind)
+// giveWay hands over the call that loses a dual seizure as it comes. It never has the circuit.
+func (t *Tracker) giveWay(s *Signal, r *route) {
+	t.log = appendEntry(t.log[:0], logEntry{protocol: s.Protocol, code: s.Code, forward: true, position: s.Position})
+	t.packed = Packed{Record: newRecord(s, r), Refs: &r.refs, Log: t.log}
+	t.packed.take(s, 0)
+	t.packed.EndedBy = byDualSeizure
+	t.packed.Touched = t.table.InLoss()
+	t.options.Ended(&t.packed)
 }
 
-func (c *open) measure(after kind) {
-	if after == complete || after == answer {
-		if c.StartSeen && c.PostDial == nil {
-			c.PostDial = between(&c.Dialled, cmp.Or(c.ToACM, c.ToAnswer))
-		}
+// apply enters a message in its call.
+func (t *Tracker) apply(h track.Handle, r *route, s *Signal) {
+	c := t.table.At(h)
+	since := t.sinceStart(h, s.Time)
+	t.addToLog(h, s)
+	bringsNumbers := s.Action == Seize || s.Action == Dial || s.Action == Inform
+	if bringsNumbers || s.Action == Answer || s.Action == Release {
+		t.stopWaiting(h, r)
 	}
-	if after == answer || after == release || after == reset {
-		c.Ring, c.Talk = between(c.ToACM, cmp.Or(c.ToAnswer, c.ToRelease)), between(c.ToAnswer, c.ToRelease)
+	c.take(s, since)
+	if bringsNumbers && c.ToAnswer == notSeen && c.ToRelease == notSeen {
+		t.wait(h, r)
+	}
+	t.table.Use(h, c.class(), max(s.Time, t.table.Last(h)))
+}
+
+func (t *Tracker) addToLog(h track.Handle, s *Signal) {
+	c := t.table.At(h)
+	forward := s.Sender == c.Caller
+	messages := c.messages
+	t.log = append(t.log[:0], t.logOf(h)...)
+	if messages > 0 && !c.BothWays {
+		first, _ := readEntry(t.log, 0)
+		c.BothWays = first.forward != forward
+	}
+	if messages == maxMessages {
+		t.log = dropMiddle(t.log)
+		messages--
+	}
+	t.log = appendEntry(t.log, logEntry{protocol: s.Protocol, code: s.Code, forward: forward, since: s.Time.Sub(c.Start), position: s.Position})
+	t.setLog(h, t.log, messages+1)
+}
+
+// take notes what a message says, which came some time after the start.
+func (r *Record) take(s *Signal, since time.Duration) {
+	forward := s.Sender == r.Caller
+	at := max(0, since).Round(time.Microsecond) // a capture's times may go backwards
+	r.End = s.Time
+	r.Held = max(r.Held, since)
+	if !forward && r.ToRelease == notSeen {
+		r.Replied = true
+	}
+	if s.Category >= 0 {
+		r.Category = s.Category
+	}
+	switch s.Action {
+	case Seize, Dial, Inform:
+		r.takeSetUp(s, at)
+	case ReportCheck:
+		r.Continuity = checkPassed
+		if s.CheckFailed {
+			r.Continuity = checkFailed
+		}
+	case Alert:
+		if r.ToACM == notSeen {
+			r.ToACM = at
+		}
+	case Progress:
+		if r.Progress < math.MaxUint16 {
+			r.Progress++
+		}
+	case Answer:
+		r.Answered = true
+		r.Rang = r.ToACM != notSeen
+		if r.ToAnswer == notSeen {
+			r.ToAnswer = at
+		}
+	case Suspend, Resume:
+		r.takeSuspension(s.Action == Suspend, forward, at)
+	case Release:
+		r.takeRelease(s, forward, at)
+	case Reset, Block:
+		r.Rang = r.ToACM != notSeen
+		if r.ToRelease == notSeen {
+			r.ToRelease = r.Held.Round(time.Microsecond)
+		}
 	}
 }
 
-// supervise takes a reset, a blocking or an unblocking, of one circuit or of a group.
-func (t *Tracker) supervise(p *dissect.Packet, sender int) {
-	s := &t.signal
-	for i := range s.span + 1 {
-		if s.kind != reset && s.span > 0 && (i/8 >= len(s.status) || s.status[i/8]>>(i%8)&1 == 0) {
-			continue
+func (r *Record) takeSetUp(s *Signal, at time.Duration) {
+	var buffer [2 * maxDigits]byte
+	called := r.appendCalled(buffer[:0])
+	if s.Action != Inform && len(called) < maxDigits {
+		r.setCalled(append(called, s.Called...))
+		if r.ToACM == notSeen && r.ToAnswer == notSeen {
+			r.Dialled = at
 		}
-		r, c := t.circuit(p, s.cic+uint32(i))
-		if c.Blocked[sender] == nil && s.kind == block {
-			c.Blocked[sender] = new(p.Time)
-		} else if s.kind != block {
-			c.Blocked[sender] = nil
-		}
-		if call := c.Call; call != nil && (s.kind == reset || s.kind == block && s.hardware) {
-			call.apply(p, s, r)
-			call.ToRelease = cmp.Or(call.ToRelease, new(call.Held))
-			call.measure(reset)
-			t.end(r, c, "reset")
-		}
+	}
+	if r.Calling == 0 {
+		r.setCalling(s.Calling)
+	}
+	if len(s.Redirecting) > 0 {
+		rare := r.rare()
+		rare.Redirecting = cmp.Or(rare.Redirecting, string(s.Redirecting))
+		r.setRare(rare)
+	}
+	if s.Hops >= 0 {
+		r.Hops = s.Hops
+	}
+	if s.AsksCheck {
+		r.Continuity = checkAsked
+	}
+}
+
+func (r *Record) takeSuspension(suspended, forward bool, at time.Duration) {
+	r.Answered = true
+	r.Suspended = suspended
+	rare := r.rare()
+	if !forward && rare.ClearedBack != suspended {
+		rare.ClearedBack = suspended
+		rare.ToClearBack = at
+		r.setRare(rare)
+	}
+}
+
+func (r *Record) takeRelease(s *Signal, forward bool, at time.Duration) {
+	r.Rang = r.ToACM != notSeen
+	if r.ToRelease != notSeen {
+		return
+	}
+	r.ToRelease = at
+	r.Cause = s.Cause
+	r.Location = s.Location
+	r.ReleasedBy = calledParty
+	if forward {
+		r.ReleasedBy = callingParty
+	}
+}
+
+// show has the Watcher look at a call, and keeps what it sets.
+func (t *Tracker) show(h track.Handle, move Move) {
+	w := t.options.Watcher
+	if w == nil || !w.Watching() {
+		return
+	}
+	call := t.unpack(h)
+	w.Moved(call, move)
+	c := t.table.At(h)
+	rare := c.rare()
+	rare.Plan = call.Plan
+	rare.Previous = call.Previous
+	rare.Session = call.Session
+	rare.Role = call.Role
+	c.setRare(rare)
+}
+
+// maxAlike bounds the unanswered calls between two numbers that are counted.
+const maxAlike = 32
+
+// wait counts a call among the unanswered ones between its two numbers.
+func (t *Tracker) wait(h track.Handle, r *route) {
+	c := t.table.At(h)
+	if c.Calling == 0 || c.Called == 0 {
+		return
+	}
+	pair := [2]Number{c.Calling, c.Called}
+	alike := r.waiting.append(pair, h)
+	if alike > maxAlike {
+		r.waiting.remove(pair, h)
+		return
+	}
+	c.Waiting = true
+	if alike == 1 {
+		return
+	}
+	for other := range r.waiting.all(pair) {
+		o := t.table.At(other)
+		o.Alike = max(o.Alike, uint8(alike))
+	}
+}
+
+func (t *Tracker) stopWaiting(h track.Handle, r *route) {
+	if c := t.table.At(h); c.Waiting {
+		r.waiting.remove([2]Number{c.Calling, c.Called}, h)
+		c.Waiting = false
 	}
 }

@@ -1,109 +1,150 @@
 package calls
 
 import (
-	"slices"
-	"strings"
 	"time"
-)
 
-// Leg is what a call keeps of the leg before it.
-type Leg struct {
-	ID     string       `json:"id"`
-	Called string       `json:"called"`
-	Plan   *Translation `json:"plan,omitempty"`
-}
+	"github.com/siete-probe/siete/appliance/internal/analysis/track"
+)
 
 const (
 	// switching is how long an exchange may take from the last digit to the onward IAM.
 	switching = 3 * time.Second
-	// mostSetting bounds the calls of one calling number that wait for a further leg.
-	mostSetting = 64
-	// telling is how many last digits must agree for two numbers to be the same.
-	telling = 7
+	// maxListed bounds the calls of one calling number that wait for a further leg.
+	maxListed = 64
 )
 
-// SameNumber reports whether two numbers differ at most in their prefixes.
-func SameNumber(a, b string) bool {
-	return a != "" && (a == b || min(len(a), len(b)) >= telling && (strings.HasSuffix(a, b) || strings.HasSuffix(b, a)))
-}
-
-// Ending returns what all numbers that are the same have in common.
-func Ending(number string) string { return number[max(0, len(number)-telling):] }
-
-func (c *open) dialling() bool {
-	return c.StartSeen && c.ToACM == nil && !c.Answered && c.ToRelease == nil
-}
-
-// join finds the leg that a call continues, and keeps the call at hand for the next one.
-func (t *Tracker) join(c *open, r *route, wasDialling bool) {
+// join finds the leg that a call continues, and keeps the call at hand for the next leg.
+func (t *Tracker) join(h track.Handle, wasDialling bool) {
+	c := t.table.At(h)
+	settled := c.Answered || c.ToRelease != notSeen
+	// The calling number may come late.
+	unlisted := !c.Listed || c.Anonymous && c.Calling != 0
 	switch {
 	case !c.StartSeen:
-	case c.Answered || c.ToRelease != nil:
-		t.unlist(c)
-	case wasDialling && (c.listed == nil || *c.listed != c.Calling): // an IAM, or a calling number that came late
-		if t.unlist(c); c.Previous == nil {
-			c.before = t.legBefore(c)
+	case settled:
+		t.unlist(h)
+	case wasDialling && unlisted:
+		t.unlist(h)
+		if c.Rare == nil || c.Rare.Previous == nil {
+			t.link(h, t.legBefore(h))
 		}
-		t.list(c, r)
+		t.list(h)
 	}
-	if before := c.before; before != nil && wasDialling {
-		before.Continued, c.Previous = true, &Leg{ID: before.ID, Called: before.Called, Plan: t.translate(before)}
+	if c.Rare == nil || c.Rare.Before == nil {
+		return
 	}
-	if c.before != nil && (c.Answered || c.ToRelease != nil) {
+	before := t.linked(c.Rare)
+	if before != 0 && wasDialling {
+		t.link(h, before) // it may have got more digits
+	}
+	if settled {
 		// After a failure the exchange may try another circuit.
-		c.before.Continued, c.before = c.Answered, nil
+		if before != 0 {
+			t.table.At(before).Continued = c.Answered
+		}
+		rare := c.rare()
+		rare.Before = nil
+		c.setRare(rare)
 	}
 }
 
-func (t *Tracker) translate(c *open) *Translation {
-	if t.watcher == nil {
+// link makes a call the continuation of another, unless that is 0.
+func (t *Tracker) link(h, before track.Handle) {
+	if before == 0 {
+		return
+	}
+	b := t.table.At(before)
+	b.Continued = true
+	c := t.table.At(h)
+	rare := c.rare()
+	rare.Before = new(b.Key)
+	rare.Previous = &Leg{ID: string(b.appendID(nil)), Called: string(b.appendCalled(nil)), Plan: t.translate(before)}
+	c.setRare(rare)
+}
+
+// linked returns the circuit of the leg before, or 0 if that leg has ended.
+func (t *Tracker) linked(rare *Rare) track.Handle {
+	r := t.routes[rare.Before.Trunk]
+	if r == nil {
+		return 0
+	}
+	h := r.circuits[rare.Before.Circuit]
+	if h == 0 || string(t.table.At(h).appendID(nil)) != rare.Previous.ID {
+		return 0
+	}
+	return h
+}
+
+func (t *Tracker) translate(h track.Handle) *Translation {
+	w := t.options.Watcher
+	if w == nil || !w.Watching() {
 		return nil
 	}
-	return t.watcher.Translate(&c.Call, c.variant)
+	return w.Translate(t.unpack(h))
 }
 
 // legBefore takes a leg whose number fits. If none does, the number was changed, and only
 // a caller's one call into the same exchange can be it.
-func (t *Tracker) legBefore(c *open) *open {
-	var only *open
+func (t *Tracker) legBefore(h track.Handle) track.Handle {
+	c := t.table.At(h)
+	start := t.table.Last(h).Add(-c.Held)
+	var only track.Handle
 	rivals := 0
-	for _, o := range t.setting[c.Calling] {
-		if o.Continued || o.OPC == c.OPC || c.Origin.Sub(o.Last) > switching {
+	for other := range t.listed.all(c.Calling) {
+		o := t.table.At(other)
+		if o.Continued || o.origin() == c.origin() || start.Sub(t.table.Last(other)) > switching {
 			continue
 		}
-		if SameNumber(o.Called, c.Called) {
-			return o
+		if t.leadsTo(other, c) {
+			return other
 		}
-		if plan := t.translate(o); plan != nil && plan.Real != "" && Ending(plan.Real) == Ending(c.Called) {
-			return o
-		}
-		if o.DPC == c.OPC && c.Calling != "" {
-			only, rivals = o, rivals+1
+		if o.destination() == c.origin() && c.Calling != 0 {
+			only = other
+			rivals++
 		}
 	}
 	if rivals != 1 {
-		return nil
+		return 0
 	}
 	return only
 }
 
-func (t *Tracker) list(c *open, r *route) {
-	list := t.setting[c.Calling]
-	if len(list) == mostSetting {
-		list[0].listed = nil
-		list = slices.Delete(list, 0, 1)
+// leadsTo reports whether one call's number is another's, or translates to it.
+func (t *Tracker) leadsTo(h track.Handle, next *circuit) bool {
+	var a, b [2 * maxPacked]byte
+	called := string(next.appendCalled(a[:0]))
+	if SameNumber(string(t.table.At(h).appendCalled(b[:0])), called) {
+		return true
 	}
-	c.variant, c.listed, t.setting[c.Calling] = r.Variant, new(c.Calling), append(list, c)
+	plan := t.translate(h)
+	return plan != nil && plan.Real != "" && LastDigits(plan.Real) == LastDigits(called)
 }
 
-func (t *Tracker) unlist(c *open) {
-	if c.listed == nil {
-		return
+// listedAs returns the number under which a call is listed.
+func (c *circuit) listedAs() Number {
+	if c.Anonymous {
+		return 0
 	}
-	if list := t.setting[*c.listed]; len(list) == 1 {
-		delete(t.setting, *c.listed)
-	} else {
-		t.setting[*c.listed] = slices.DeleteFunc(list, func(o *open) bool { return o == c })
+	return c.Calling
+}
+
+func (t *Tracker) list(h track.Handle) {
+	c := t.table.At(h)
+	c.Anonymous = c.Calling == 0
+	t.relist(h)
+}
+
+func (t *Tracker) relist(h track.Handle) {
+	c := t.table.At(h)
+	c.Listed = true
+	if t.listed.append(c.listedAs(), h) > maxListed {
+		t.unlist(t.listed.first[c.listedAs()])
 	}
-	c.listed = nil
+}
+
+func (t *Tracker) unlist(h track.Handle) {
+	if c := t.table.At(h); c.Listed {
+		t.listed.remove(c.listedAs(), h)
+		c.Listed = false
+	}
 }

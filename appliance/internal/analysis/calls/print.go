@@ -3,7 +3,6 @@ package calls
 import (
 	"cmp"
 	"fmt"
-	"time"
 
 	"github.com/siete-probe/siete/appliance/internal/core/csv"
 )
@@ -14,10 +13,11 @@ const CSVHeader = "start,opc,dpc,cic,calling,called,start_seen,end_seen,answered
 
 // AppendCSV appends a call's row.
 func (c *Call) AppendCSV(dst []byte) []byte {
-	return csv.Row(append(c.Start.UTC().AppendFormat(dst, time.RFC3339Nano), ',')).
-		Int(new(int(c.OPC))).Int(new(int(c.DPC))).Int(new(int(c.CIC))).Digits(c.Calling).Digits(c.Called).
-		Bool(c.StartSeen).Bool(c.EndSeen).Bool(c.Answered).Float(c.Talk).Int(c.Cause).Text(c.ReleasedBy).
-		Text(c.Route).Text(c.Direction).Float(c.ToACM).Float(c.Ring).Float(&c.Held).Text(c.CauseText).Int(c.Category).Bool(c.Touched).Text(c.ID).End()
+	row := csv.Row(dst).Time(c.Start.UTC())
+	row = row.Int(new(int(c.OPC))).Int(new(int(c.DPC))).Int(new(int(c.CIC))).Digits(c.Calling).Digits(c.Called)
+	row = row.Bool(c.StartSeen).Bool(c.EndSeen).Bool(c.Answered).Float(c.Talk).Int(c.Cause).Text(c.ReleasedBy)
+	row = row.Text(c.Route).Text(c.Direction).Float(c.ToACM).Float(c.Ring).Float(&c.Held)
+	return row.Text(c.CauseText).Int(c.Category).Bool(c.Touched).Text(c.ID).End()
 }
 
 // Line describes a call in one line.
@@ -31,13 +31,16 @@ func (c *Call) Line() string {
 	if c.Cause != nil {
 		outcome += fmt.Sprintf("; cause %d, %s, by the %s side", *c.Cause, c.CauseText, c.ReleasedBy)
 	}
-	for _, remark := range []struct {
-		holds bool
-		text  string
-	}{{!c.StartSeen, "start not seen"}, {!c.EndSeen, "end not seen"}, {c.EndSeen && c.EndedBy != "release", c.EndedBy}, {c.Touched, "touched by a loss"}} {
-		if remark.holds {
-			outcome += " [" + remark.text + "]"
-		}
+	if !c.StartSeen {
+		outcome += " [start not seen]"
+	}
+	if !c.EndSeen {
+		outcome += " [end not seen]"
+	} else if c.EndedBy != "release" {
+		outcome += " [" + c.EndedBy + "]"
+	}
+	if c.Touched {
+		outcome += " [touched by a loss]"
 	}
 	return fmt.Sprintf("%s  %-15s CIC %-4d %13s > %-14s %s", c.Start.UTC().Format("2006-01-02 15:04:05.000"), c.From+" > "+c.To, c.CIC,
 		cmp.Or(c.Calling, "?"), cmp.Or(c.Called, "?"), outcome)

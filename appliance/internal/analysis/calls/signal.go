@@ -1,131 +1,128 @@
 package calls
 
 import (
-	"strings"
+	"sync"
 
+	"github.com/siete-probe/siete/appliance/internal/core/event"
 	"github.com/siete-probe/siete/appliance/internal/decode/dissect"
 	"github.com/siete-probe/siete/firmware/isup"
+	"github.com/siete-probe/siete/firmware/mtp3"
 	"github.com/siete-probe/siete/firmware/tup"
 )
 
-// kind is what a message does to a call or circuit, whichever user part it is of.
-type kind uint8
+// Protocol is a protocol that sets up calls.
+type Protocol uint8
 
+// The protocols. Their numbers are in saved states, so a new one comes last.
 const (
-	ignored kind = iota
-	initial
-	digits
-	complete
-	progress
-	answer
-	continuity
-	suspend
-	resume
-	release
-	released
-	// information belongs to a call, and may bring its calling number.
-	information
-	reset
-	block
-	unblock
+	ISUP Protocol = iota
+	TUP
 )
 
-// signal is a message, as far as the tracker cares.
-type signal struct {
-	kind     kind
-	name     string
-	protocol string
-	cic      uint32
-	// backward says that only the called side sends such a message.
-	backward bool
-	// failed marks a continuity check that failed, and hardware a blocking that ends calls.
-	failed, hardware, check      bool
-	calling, called, redirecting string
-	category, hops, cause        int // or -1
-	location                     string
-	// span and status are the range of a group message.
-	span   int
-	status []byte
-}
-
-var isupKinds = [256]kind{
-	isup.IAM: initial, isup.SAM: digits, isup.SDN: information, isup.ACM: complete, isup.CPG: progress, isup.ANM: answer, isup.CON: answer,
-	isup.COT: continuity, isup.SUS: suspend, isup.RES: resume, isup.REL: release, isup.RLC: released,
-	isup.INR: information, isup.INF: information, isup.FOT: information, isup.FAR: information, isup.FAA: information, isup.FRJ: information,
-	isup.PAM: information, isup.USR: information, isup.CFN: information, isup.CRG: information, isup.NRM: information, isup.FAC: information,
-	isup.IDR: information, isup.IRS: information, isup.SGM: information, isup.LOP: information, isup.APM: information, isup.PRI: information,
-	isup.EXM: information, isup.RSC: reset, isup.GRS: reset, isup.UCIC: reset, isup.BLO: block, isup.CGB: block, isup.UBL: unblock, isup.CGU: unblock,
-}
-
-func number(digits []byte) string { return strings.TrimRight(string(digits), "F") }
-
-func (s *signal) read(p *dissect.Packet) {
-	*s = signal{category: -1, hops: -1, cause: -1}
-	if p.ISUP != nil {
-		s.readISUP(p.ISUP)
-	} else if p.TUP != nil {
-		s.readTUP(p.TUP)
-	}
-}
-
-func (s *signal) readISUP(m *isup.Message) {
-	s.kind, s.name, s.protocol, s.cic = isupKinds[m.Type], m.Type.String(), "ISUP", m.CIC
-	s.backward = s.kind == complete || s.kind == progress || s.kind == answer || m.Type == isup.INR || s.kind == suspend || s.kind == resume
-	var buffer [64]byte
-	for _, p := range m.Parameters {
-		if len(p.Value) == 0 {
-			continue
-		}
-		switch first := p.Value[0]; p.Code {
-		case isup.CalledNumber, isup.SubsequentNumber:
-			s.called = number(m.Digits(buffer[:0], p.Code))
-		case isup.CallingNumber:
-			s.calling = number(m.Digits(buffer[:0], p.Code))
-		case isup.RedirectingNumber:
-			s.redirecting = number(m.Digits(buffer[:0], p.Code))
-		case isup.CallingCategory:
-			s.category = int(first)
-		case isup.HopCounter:
-			s.hops = int(first & 0x1f)
-		case isup.NatureOfConnection:
-			s.check = first&0x0c != 0
-		case isup.ContinuityIndicators:
-			s.failed = first&1 == 0
-		case isup.GroupSupervision:
-			s.hardware = first&3 == 1
-		case isup.RangeAndStatus:
-			s.span, s.status = int(first), p.Value[1:]
-		case isup.CauseIndicators:
-			if cause, location, ok := m.Cause(); ok {
-				s.cause, s.location = int(cause), isup.LocationName(location)
-			}
-		}
-	}
-}
-
-// tupSignals gives TUP's signals their kind and, as Q.692 does, the cause that they stand for.
-var tupSignals = map[string]struct {
-	kind     kind
-	backward bool
-	cause    int
+// protocols has a row for each Protocol.
+var protocols = [...]struct {
+	name string
+	// read fills in a Signal, and reports whether the message is of its protocol.
+	read func(*Signal, *dissect.Packet) bool
+	// typeName names a message type.
+	typeName func(code uint8) string
 }{
-	"IAM": {kind: initial}, "IAI": {kind: initial}, "SAM": {kind: digits}, "SAO": {kind: digits}, "GSM": {kind: information},
-	"COT": {kind: continuity}, "CCF": {kind: continuity}, "GRQ": {information, true, 0}, "CHG": {information, true, 0}, "FOT": {kind: information},
-	"ACM": {complete, true, 0}, "ANU": {answer, true, 0}, "ANC": {answer, true, 0}, "ANN": {answer, true, 0},
-	"CBK": {suspend, true, 0}, "RAN": {resume, true, 0}, "CCL": {kind: information}, "CLF": {release, false, 16}, "RLG": {released, true, 0},
-	"SEC": {release, true, 42}, "CGC": {release, true, 34}, "NNC": {release, true, 34}, "ADI": {release, true, 28}, "CFL": {release, true, 31},
-	"SSB": {release, true, 17}, "UNN": {release, true, 1}, "LOS": {release, true, 27}, "SST": {release, true, 4}, "ACB": {release, true, 21},
-	"DPN": {release, true, 65}, "MPR": {release, true, 5}, "EUM": {release, true, 17},
-	"RSC": {kind: reset}, "GRS": {kind: reset}, "BLO": {kind: block}, "MGB": {kind: block}, "HGB": {kind: block}, "SGB": {kind: block},
-	"UBL": {kind: unblock}, "MGU": {kind: unblock}, "HGU": {kind: unblock}, "SGU": {kind: unblock},
+	ISUP: {"ISUP", readISUP, func(code uint8) string { return isup.Type(code).String() }},
+	TUP:  {"TUP", readTUP, func(code uint8) string { return tup.Heading(code).String() }},
 }
 
-func (s *signal) readTUP(m *tup.Message) {
-	s.name, s.protocol, s.cic = m.Heading.String(), "TUP", m.CIC
-	known := tupSignals[s.name]
-	if s.kind, s.backward = known.kind, known.backward; known.cause != 0 {
-		s.cause = known.cause
+var typeNames = sync.OnceValue(func() *[len(protocols)][256]string {
+	var names [len(protocols)][256]string
+	for p := range protocols {
+		for code := range 256 {
+			names[p][code] = protocols[p].typeName(uint8(code))
+		}
 	}
-	s.called, s.calling, s.redirecting, s.category = number(m.Called), number(m.Calling), number(m.Original), m.Category
-	s.check, s.failed, s.hardware, s.span, s.status = m.Continuity != 0, s.name == "CCF", s.name == "HGB", int(m.Range), m.Status
+	return &names
+})
+
+func (p Protocol) typeName(code uint8) string { return typeNames()[p][code] }
+
+// Action is what a message does to a call or a circuit, whichever protocol it is of.
+type Action uint8
+
+// The actions. Those from Reset on concern circuits, whether they have a call or not.
+const (
+	Ignore Action = iota
+	Seize
+	Dial
+	Alert
+	Progress
+	Answer
+	ReportCheck
+	Suspend
+	Resume
+	Release
+	ConfirmRelease
+	// Inform belongs to a call, and may bring its calling number.
+	Inform
+	Reset
+	Block
+	Unblock
+)
+
+// Signal is a message, as far as the Tracker cares.
+type Signal struct {
+	Key
+	Time     event.Time
+	Position event.Position
+	// Sender is the end of the trunk that sent it, and Way the direction of its link.
+	Sender uint8
+	Way    event.Direction
+	// Variant says how the ends of the trunk are written.
+	Variant mtp3.Variant
+
+	Action   Action
+	Protocol Protocol
+	// Code is the message's type within its protocol.
+	Code uint8
+	// Backward says that only the called side sends such a message.
+	Backward bool
+	// AsksCheck and CheckFailed are of a continuity check. Hardware marks a blocking that ends calls.
+	AsksCheck, CheckFailed, Hardware bool
+
+	Calling, Called, Redirecting []byte
+	// These are -1 if the message lacks them.
+	Category              int16
+	Hops, Cause, Location int8
+	// Range and Status say which further circuits a group message is for.
+	Range  int
+	Status []byte
+}
+
+// Read makes a Signal of a message, and reports whether it concerns a call or a circuit. It
+// uses the Signal's storage again.
+func (s *Signal) Read(p *dissect.Packet) bool {
+	*s = Signal{
+		Time: p.Time, Position: p.Position, Way: p.Message.Link.Direction,
+		Calling: s.Calling[:0], Called: s.Called[:0], Redirecting: s.Redirecting[:0],
+		Category: -1, Hops: -1, Cause: -1, Location: -1,
+	}
+	for i := range protocols {
+		if protocols[i].read(s, p) {
+			s.Protocol = Protocol(i)
+			break
+		}
+	}
+	return s.Action != Ignore
+}
+
+// setLabel takes the trunk and the sender from a routing label of SS7.
+func (s *Signal) setLabel(p *dissect.Packet, cic uint32) {
+	s.Trunk, s.Sender = between(p.Label.Network, p.Label.OPC, p.Label.DPC)
+	s.Circuit = cic
+	s.Variant = p.Variant
+}
+
+// withoutST takes the end-of-pulsing signal off a number.
+func withoutST(digits []byte) []byte {
+	for len(digits) > 0 && digits[len(digits)-1] == 'F' {
+		digits = digits[:len(digits)-1]
+	}
+	return digits
 }

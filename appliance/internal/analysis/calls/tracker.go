@@ -1,229 +1,298 @@
 package calls
 
 import (
+	"bytes"
 	"cmp"
+	"iter"
 	"slices"
 	"time"
 
+	"github.com/siete-probe/siete/appliance/internal/analysis/search"
+	"github.com/siete-probe/siete/appliance/internal/analysis/track"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
-	"github.com/siete-probe/siete/appliance/internal/decode/dissect"
 	"github.com/siete-probe/siete/config"
 	"github.com/siete-probe/siete/firmware/mtp3"
 )
 
-// The Tracker's bounds. When one is reached, the circuits least lately used are forgotten.
+// maxRoutes bounds the trunks. At it, the circuits least lately used are forgotten.
+const maxRoutes = 1 << 14
+
+// The classes of circuit.
 const (
-	MostCircuits = 100_000
-	mostRoutes   = 4096
+	idle = iota
+	settingUp
+	talking
+	releasing
 )
 
-// How long a call may be silent before it is given up on.
-const (
-	afterRelease = 15 * time.Minute // T5 of Q.764
-	beforeAnswer = 2 * time.Hour
-	afterAnswer  = 31 * 24 * time.Hour
-	sweepEvery   = time.Minute
-	// crossing is how long after a call's end its messages may still be on their way.
-	crossing = 2 * time.Second
-)
+// timeouts says how long a call of each class may be silent before it is given up on.
+var timeouts = []time.Duration{
+	idle:      0,
+	settingUp: 2 * time.Hour,
+	talking:   31 * 24 * time.Hour,
+	releasing: 15 * time.Minute, // T5 of Q.764
+}
+
+// circuit is a circuit, and the call that is on it. Its exported fields are saved.
+type circuit struct {
+	// Record has only its Key while the circuit is idle.
+	Record
+	// Open says that there is a call, and Used that there ever was one.
+	Open, Used bool
+	// Continued says that a further leg has been found, and is still there.
+	Continued bool
+	// Waiting says that the call is among its route's unanswered ones. Listed says that a further
+	// leg may continue it, and Anonymous that it had no calling number when it was listed.
+	Waiting, Listed, Anonymous bool
+
+	// log holds the messages of most calls. If they do not fit, logSize is 0 and the Tracker's longLogs has them.
+	messages, logSize       uint8
+	log                     [40]byte
+	nextWaiting, nextListed track.Handle
+}
+
+// Watcher is told more than the ends of calls.
+type Watcher interface {
+	// Watching reports whether Moved is worth calling at present.
+	Watching() bool
+	// Moved is shown a call after each of its messages. It may set Plan, Previous, Session and Role.
+	Moved(*Call, Move)
+	// Translate returns what a dial plan makes of a call's number so far, or nil.
+	Translate(*Call) *Translation
+}
+
+// Move says what a message did to its call.
+type Move struct {
+	// Routed says that dialling has just ended, and Answered that the call was just answered.
+	Routed, Answered bool
+}
+
+// Options sets up a Tracker.
+type Options struct {
+	Network config.Network
+	// Circuits is how many are followed. Past it, the one least lately used is forgotten.
+	Circuits int
+	// Ended is given each call as it ends. It must Clone what it keeps.
+	Ended func(*Packed)
+	// Watcher may be nil.
+	Watcher Watcher
+}
 
 // Tracker follows calls. It is not safe for concurrent use.
 type Tracker struct {
 	// Evicted counts the calls that were ended for want of room.
 	Evicted uint64
 
-	ended   func(*Call)
-	network config.Network
-	decoder *dissect.Decoder
-	names   *dissect.Names
-	routes  map[routeKey]*route
-	ordered []*route
-	count   int
-	swept   event.Time
-	losses  []*event.Loss // those that are going on
-	signal  signal
-	watcher Watcher
-	// setting has, by calling number, the calls that a further leg may continue.
-	setting map[string][]*open
+	options  Options
+	table    *track.Table[circuit]
+	routes   map[Trunk]*route
+	blocked  map[track.Handle]blocking
+	longLogs map[track.Handle][]byte
+	// listed has, by calling number, the calls that a further leg may continue.
+	listed chains[Number]
+
+	// These are used again and again.
+	packed Packed
+	call   Call
+	log    []byte
 }
 
-// Watcher is told more than the ends of calls.
-type Watcher interface {
-	// Moved is shown a call after each of its messages. It may set Plan, Session and Role.
-	Moved(*Call, Move)
-	// Translate returns what a dial plan makes of a call's number so far, or nil.
-	Translate(*Call, mtp3.Variant) *Translation
-	// TCAP is given each message of that protocol.
-	TCAP(*dissect.Packet)
+// NewTracker returns a Tracker with no calls.
+func NewTracker(o Options) *Tracker {
+	t := &Tracker{options: o, routes: map[Trunk]*route{}, blocked: map[track.Handle]blocking{}, longLogs: map[track.Handle][]byte{}}
+	t.table = track.NewTable[circuit](track.Options{Limit: o.Circuits, Evict: t.evict, Timeouts: timeouts, SweepEvery: time.Minute})
+	t.listed = newChains[Number](func(h track.Handle) *track.Handle { return &t.table.At(h).nextListed })
+	return t
 }
 
-// Move says what a message did to its call.
-type Move struct {
-	Variant mtp3.Variant
-	// Routed says that dialling has just ended, and Answered that the call was just answered.
-	Routed, Answered bool
+// Observe takes the next event, of any kind, with its Signal or else nil.
+func (t *Tracker) Observe(e *event.Event, s *Signal) {
+	now, due := t.table.Observe(e)
+	// The message comes before the sweep, so that the end of a long silence still joins its call.
+	if s != nil && s.Action >= Reset {
+		t.supervise(s)
+	} else if s != nil {
+		t.follow(s)
+	}
+	if due {
+		t.sweep(now)
+	}
 }
 
-// Watch sets the Watcher, before the first event.
-func (t *Tracker) Watch(w Watcher) {
-	t.watcher, t.decoder = w, dissect.New(dissect.Options{Network: t.network, Upper: true})
-}
-
-// NewTracker returns a Tracker that hands over each call as it ends.
-func NewTracker(network config.Network, ended func(*Call)) *Tracker {
-	decoder := dissect.New(dissect.Options{Network: network})
-	return &Tracker{ended: ended, network: network, decoder: decoder, names: decoder.Names, routes: map[routeKey]*route{}, setting: map[string][]*open{}}
-}
-
-// Primed is that of dissect.Decoder.
-func (t *Tracker) Primed(r event.Reader) event.Reader { return t.decoder.Primed(r) }
-
-// Open returns copies of the calls in progress, oldest first.
-func (t *Tracker) Open() (open []*Call) {
-	t.each(func(_ *route, c *circuit) {
-		call := c.Call.Call
-		call.Messages, open = slices.Clone(call.Messages), append(open, &call)
-	})
-	slices.SortFunc(open, Compare)
-	return open
-}
-
-// Compare orders calls by their start.
-func Compare(a, b *Call) int { return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.ID, b.ID)) }
-
-// Observe takes the next event, of any kind.
-func (t *Tracker) Observe(e *event.Event) {
-	switch e.Kind {
-	case event.KindClockStep:
-		t.shift(e.Step)
-	case event.KindLoss:
-		t.touch(e.Loss)
-	case event.KindMessage:
-		if e.Message.Fresh() {
-			t.message(t.decoder.Decode(e))
+func (t *Tracker) sweep(now event.Time) {
+	for _, h := range t.table.Expired(now) {
+		c := t.table.At(h)
+		last := t.table.Last(h)
+		// The answer may have been in a loss.
+		if c.ToRelease == notSeen && t.table.Touched(h) && now.Sub(last) <= timeouts[talking] {
+			t.table.Use(h, talking, last)
+			continue
 		}
-	}
-	// Ticks are not stored, so what a sweep finds must not depend on them.
-	if since := e.Time.Sub(t.swept); e.Kind != event.KindTick && (since >= sweepEvery || since < -sweepEvery) {
-		t.swept = e.Time
-		t.endWhere("time-out", func(c *open) bool { return e.Time.Sub(c.Last) > c.patience() })
+		t.end(h, byTimeOut)
 	}
 }
 
-func (c *open) patience() time.Duration {
+// class returns the class of a circuit.
+func (c *circuit) class() int {
 	switch {
-	case c.ToRelease != nil:
-		return afterRelease
-	case c.Answered || !c.StartSeen || c.Touched:
-		return afterAnswer
+	case !c.Open:
+		return idle
+	case c.ToRelease != notSeen:
+		return releasing
+	case c.Answered || !c.StartSeen:
+		return talking
 	}
-	return beforeAnswer
+	return settingUp
 }
 
-func (t *Tracker) endWhere(why string, due func(*open) bool) {
-	type place struct {
-		route   *route
-		circuit *circuit
-	}
-	var places []place
-	t.each(func(r *route, c *circuit) {
-		if due(c.Call) {
-			places = append(places, place{r, c})
+// find returns a circuit and its route, which it adds if they are new.
+func (t *Tracker) find(key Key, s *Signal) (track.Handle, *route) {
+	if r := t.routes[key.Trunk]; r != nil {
+		if h := r.circuits[key.Circuit]; h != 0 {
+			return h, r
 		}
-	})
-	slices.SortFunc(places, func(a, b place) int { return Compare(&a.circuit.Call.Call, &b.circuit.Call.Call) })
-	for _, p := range places {
-		t.end(p.route, p.circuit, why)
+	} else {
+		for len(t.routes) >= maxRoutes {
+			t.evict(t.table.Oldest())
+		}
 	}
+	h := t.table.Add(idle, s.Time)
+	return h, t.enter(h, key, s.Variant)
 }
 
-func (t *Tracker) shift(step time.Duration) {
-	t.swept = t.swept.Add(step)
-	for _, r := range t.ordered {
-		for _, c := range r.Circuits {
-			if c.Freed = c.Freed.Add(step); c.Call != nil {
-				c.Call.Origin, c.Call.Last = c.Call.Origin.Add(step), c.Call.Last.Add(step)
-			}
-			for end, since := range c.Blocked {
-				if since != nil {
-					c.Blocked[end] = new(since.Add(step))
-				}
-			}
-		}
+// enter makes a new circuit known to its route.
+func (t *Tracker) enter(h track.Handle, key Key, v mtp3.Variant) *route {
+	r := t.routes[key.Trunk]
+	if r == nil {
+		r = &route{description: trunkKinds[key.Trunk.Kind](key.Trunk, v, t.options.Network), variant: v, circuits: map[uint32]track.Handle{}}
+		r.waiting = newChains[[2]Number](func(h track.Handle) *track.Handle { return &t.table.At(h).nextWaiting })
+		t.routes[key.Trunk] = r
 	}
+	t.table.At(h).Key = key
+	r.circuits[key.Circuit] = h
+	return r
 }
 
-// touch marks the open calls. A call's messages may take any link, so any loss counts.
-func (t *Tracker) touch(loss *event.Loss) {
-	t.losses = slices.DeleteFunc(t.losses, func(l *event.Loss) bool {
-		return l.Cause == loss.Cause && l.Line == loss.Line && l.Timeslot == loss.Timeslot
-	})
-	if loss.Open && len(t.losses) < 256 {
-		t.losses = append(t.losses, loss)
-	}
-	t.each(func(_ *route, c *circuit) { c.Call.Touched = true })
-}
-
-func (t *Tracker) circuit(p *dissect.Packet, cic uint32) (*route, *circuit) {
-	key := routeKey{p.Label.Network, [2]uint32{min(p.Label.OPC, p.Label.DPC), max(p.Label.OPC, p.Label.DPC)}}
-	r := t.routes[key]
-	if r != nil {
-		if c := r.Circuits[cic]; c != nil {
-			return r, c
-		}
-	}
-	if t.count >= MostCircuits || r == nil && len(t.routes) >= mostRoutes {
-		t.makeRoom()
-	}
-	if r = t.routes[key]; r == nil {
-		r = &route{routeKey: key, Variant: p.Variant, Circuits: map[uint32]*circuit{}}
-		t.prepare(r)
-	}
-	r.Circuits[cic] = &circuit{Freed: p.Time.Add(-2 * crossing)}
-	t.count++
-	return r, r.Circuits[cic]
-}
-
-// makeRoom forgets the older half of the circuits.
-func (t *Tracker) makeRoom() {
-	used := func(c *circuit) event.Time {
-		if c.Call != nil {
-			return c.Call.Last
-		}
-		return c.Freed
-	}
-	var times []event.Time
-	for _, r := range t.ordered {
-		for _, c := range r.Circuits {
-			times = append(times, used(c))
-		}
-	}
-	slices.Sort(times)
-	limit := times[len(times)/2]
-	t.endWhere("no-room", func(c *open) bool { return c.Last <= limit })
-	t.ordered = slices.DeleteFunc(t.ordered, func(r *route) bool {
-		for cic, c := range r.Circuits {
-			if used(c) <= limit {
-				delete(r.Circuits, cic)
-				t.count--
-			}
-		}
-		if len(r.Circuits) == 0 {
-			delete(t.routes, r.routeKey)
-		}
-		return len(r.Circuits) == 0
-	})
-}
-
-func (t *Tracker) end(r *route, c *circuit, why string) {
-	call := c.Call
-	c.Call, c.Freed, call.EndedBy = nil, call.Last, why
-	call.EndSeen = why == "release" || why == "reset" || why == "dual-seizure"
-	if r.busy--; why == "no-room" {
+// evict forgets a circuit.
+func (t *Tracker) evict(h track.Handle) {
+	c := t.table.At(h)
+	if c.Open {
 		t.Evicted++
-		call.Touched = true
+		t.end(h, byNoRoom)
 	}
-	r.stopWaiting(call)
-	t.unlist(call)
-	t.ended(&call.Call)
+	r := t.routes[c.Trunk]
+	delete(r.circuits, c.Circuit)
+	if len(r.circuits) == 0 {
+		delete(t.routes, c.Trunk)
+	}
+	delete(t.blocked, h)
+	t.table.Remove(h)
+}
+
+// end hands over a circuit's call, and leaves the circuit idle.
+func (t *Tracker) end(h track.Handle, why Ending) {
+	r := t.routes[t.table.At(h).Trunk]
+	t.packed = t.pack(h, r)
+	t.packed.EndedBy = why
+	t.packed.Touched = t.packed.Touched || why == byNoRoom
+	t.options.Ended(&t.packed)
+	t.free(h, r)
+}
+
+func (t *Tracker) free(h track.Handle, r *route) {
+	c := t.table.At(h)
+	t.stopWaiting(h, r)
+	t.unlist(h)
+	if c.logSize == 0 {
+		delete(t.longLogs, h)
+	}
+	*c = circuit{Record: Record{Key: c.Key}, Used: true}
+	r.busy--
+	t.table.Use(h, idle, t.table.Last(h))
+}
+
+// pack returns a circuit's call. Its log holds only until the next message.
+func (t *Tracker) pack(h track.Handle, r *route) Packed {
+	p := Packed{Record: t.table.At(h).Record, Refs: &r.refs, Log: t.logOf(h)}
+	p.Touched = t.table.Touched(h)
+	return p
+}
+
+// unpack returns a circuit's call, which holds until the next call of unpack.
+func (t *Tracker) unpack(h track.Handle) *Call {
+	p := t.pack(h, t.routes[t.table.At(h).Trunk])
+	p.Unpack(&t.call)
+	return &t.call
+}
+
+func (t *Tracker) logOf(h track.Handle) []byte {
+	c := t.table.At(h)
+	if c.logSize == 0 && c.messages > 0 {
+		return t.longLogs[h]
+	}
+	return c.log[:c.logSize]
+}
+
+// setLog stores a copy of a call's log.
+func (t *Tracker) setLog(h track.Handle, log []byte, messages uint8) {
+	c := t.table.At(h)
+	c.messages = messages
+	if len(log) <= len(c.log) {
+		c.logSize = uint8(copy(c.log[:], log))
+		return
+	}
+	c.logSize = 0
+	t.longLogs[h] = append(t.longLogs[h][:0], log...)
+}
+
+// AppendOpen appends copies of the next few calls in progress that may match a query.
+func (t *Tracker) AppendOpen(dst []Packed, cursor *track.Cursor, q *search.Query) []Packed {
+	t.table.Scan(cursor, func(h track.Handle, c *circuit) {
+		if c.Open && c.MayMatch(q) {
+			p := t.pack(h, t.routes[c.Trunk])
+			dst = append(dst, p.Clone())
+		}
+	})
+	return dst
+}
+
+// Open gives the calls in progress, oldest first. Each holds until the next.
+func (t *Tracker) Open() iter.Seq[*Packed] {
+	var open []track.Handle
+	for h, c := range t.table.All() {
+		if c.Open {
+			open = append(open, h)
+		}
+	}
+	slices.SortFunc(open, func(a, b track.Handle) int { return compareRecords(&t.table.At(a).Record, &t.table.At(b).Record) })
+	return func(yield func(*Packed) bool) {
+		var p Packed
+		for _, h := range open {
+			p = t.pack(h, t.routes[t.table.At(h).Trunk])
+			if !yield(&p) {
+				return
+			}
+		}
+	}
+}
+
+// compareRecords orders records as Compare does calls.
+func compareRecords(a, b *Record) int {
+	if a.Start != b.Start {
+		return cmp.Compare(a.Start, b.Start)
+	}
+	return bytes.Compare(a.appendID(nil), b.appendID(nil))
+}
+
+// Forget drops the calls in progress that are known to have ended, by their IDs.
+func (t *Tracker) Forget(ended map[string]bool) {
+	var handles []track.Handle
+	for h, c := range t.table.All() {
+		if c.Open && ended[string(c.appendID(nil))] {
+			handles = append(handles, h)
+		}
+	}
+	for _, h := range handles {
+		t.free(h, t.routes[t.table.At(h).Trunk])
+	}
 }

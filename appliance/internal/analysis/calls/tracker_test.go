@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/siete-probe/siete/appliance/internal/core/event"
+	"github.com/siete-probe/siete/appliance/internal/decode/dissect"
 	"github.com/siete-probe/siete/appliance/internal/input/files"
 	"github.com/siete-probe/siete/config"
 	"github.com/siete-probe/siete/firmware/mtp3"
@@ -23,6 +24,32 @@ var messages = strings.NewReplacer("IAM", "010020000a000200040310 2143", "SAM", 
 
 var link = &event.Link{}
 
+// rig is a Tracker with a decoder before it.
+type rig struct {
+	*Tracker
+	decoder *dissect.Decoder
+}
+
+func newRig(network config.Network, circuits int, ended func(*Call)) rig {
+	tracker := NewTracker(Options{Network: network, Circuits: circuits, Ended: func(p *Packed) { ended(unpacked(p)) }})
+	return rig{tracker, dissect.New(dissect.Options{Network: network, Upper: true})}
+}
+
+func (r rig) take(e *event.Event) {
+	var s Signal
+	if e.Kind == event.KindMessage && s.Read(r.decoder.Decode(e)) {
+		r.Observe(e, &s)
+	} else {
+		r.Observe(e, nil)
+	}
+}
+
+func unpacked(p *Packed) *Call {
+	c := new(Call)
+	p.Unpack(c)
+	return c
+}
+
 // play takes steps a second apart, on circuit 2, and describes the calls.
 func play(t *testing.T, service uint8, steps string) (lines []string) {
 	describe := func(c *Call) {
@@ -33,9 +60,13 @@ func play(t *testing.T, service uint8, steps string) (lines []string) {
 		if c.Cause != nil {
 			line += fmt.Sprint(" cause ", *c.Cause, " ", c.ReleasedBy)
 		}
-		lines = append(lines, line+map[bool]string{true: " touched"}[c.Touched])
+		if c.Touched {
+			line += " touched"
+		}
+		lines = append(lines, line)
 	}
-	tracker, now := NewTracker(config.Network{Label: "itu"}, describe), event.Time(0)
+	tracker := newRig(config.Network{Label: "itu"}, 100, describe)
+	now := event.Time(0)
 	for step := range strings.FieldsSeq(steps) {
 		now = now.Add(time.Second)
 		e := &event.Event{Kind: event.KindMessage, Time: now}
@@ -45,11 +76,15 @@ func play(t *testing.T, service uint8, steps string) (lines []string) {
 			continue
 		case "step":
 			now = now.Add(1000 * time.Hour)
-			e.Kind, e.Time, e.Step = event.KindClockStep, now, 1000*time.Hour
+			e = &event.Event{Kind: event.KindClockStep, Time: now, Step: 1000 * time.Hour}
 		case "loss":
-			e.Kind, e.Loss = event.KindLoss, &event.Loss{}
+			e = &event.Event{Kind: event.KindLoss, Time: now, Loss: &event.Loss{}}
 		default:
-			label, circuit := mtp3.Label{Service: service, OPC: 1, DPC: 2, SLS: 2}, map[uint8]string{mtp3.ISUP: "0200", mtp3.TUP: "00"}[service]
+			label := mtp3.Label{Service: service, OPC: 1, DPC: 2, SLS: 2}
+			circuit := "0200"
+			if service == mtp3.TUP {
+				circuit = "00"
+			}
 			if step[0] == '<' {
 				label.OPC, label.DPC = 2, 1
 			}
@@ -57,10 +92,10 @@ func play(t *testing.T, service uint8, steps string) (lines []string) {
 			require.NoError(t, err)
 			e.Message = event.Message{Link: link, Body: body}
 		}
-		tracker.Observe(e)
+		tracker.take(e)
 	}
-	for _, c := range tracker.Open() {
-		describe(c)
+	for p := range tracker.Open() {
+		describe(unpacked(p))
 	}
 	return lines
 }
@@ -91,12 +126,12 @@ func TestCourses(t *testing.T) {
 }
 
 func TestAGroupIsBlockedAndUnblocked(t *testing.T) {
-	tracker := NewTracker(config.Network{}, func(*Call) {})
+	tracker := newRig(config.Network{}, 100, func(*Call) {})
 	var states []string
 	require.NoError(t, event.Each(files.Open([]string{filepath.Join(testenv.Root(t), "testdata", "axe-mexico.log")}, files.Options{}), func(e *event.Event) error {
-		tracker.Observe(e)
+		tracker.take(e)
 		state := "none"
-		if blocked := tracker.Circuits(true); len(blocked) > 0 {
+		if blocked := tracker.Blocked(); len(blocked) > 0 {
 			state = fmt.Sprint(len(blocked), ": ", blocked[0].CIC, "-", blocked[len(blocked)-1].CIC)
 		}
 		if len(states) == 0 || states[len(states)-1] != state {
@@ -108,15 +143,15 @@ func TestAGroupIsBlockedAndUnblocked(t *testing.T) {
 }
 
 func TestAFloodIsBounded(t *testing.T) {
+	const limit, flood = 20_000, 25_000
 	ended := 0
-	tracker := NewTracker(config.Network{Label: "itu"}, func(*Call) { ended++ })
-	const flood = MostCircuits + 5000
+	tracker := newRig(config.Network{Label: "itu"}, limit, func(*Call) { ended++ })
 	for i := range uint32(flood) {
 		label := mtp3.Label{Service: mtp3.ISUP, OPC: 1, DPC: 2 + i>>12}
 		body := append(label.Append(nil, mtp3.ITU), byte(i), byte(i>>8&0xf), 1, 0, 0, 0, 10, 0, 2, 0, 3, 3, 0x10, 0x21)
-		tracker.Observe(&event.Event{Kind: event.KindMessage, Time: event.Time(i), Message: event.Message{Link: link, Body: body}})
+		tracker.take(&event.Event{Kind: event.KindMessage, Time: event.Time(i), Message: event.Message{Link: link, Body: body}})
 	}
-	require.LessOrEqual(t, tracker.count, MostCircuits)
-	require.Equal(t, flood, ended+tracker.count)
+	require.Equal(t, limit, tracker.table.Len())
+	require.Equal(t, flood-limit, ended)
 	require.Equal(t, uint64(ended), tracker.Evicted)
 }

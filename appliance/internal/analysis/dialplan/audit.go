@@ -34,10 +34,11 @@ func (a *Auditor) onTrunk(point uint32, v mtp3.Variant) bool {
 }
 
 // Translate returns the plan's verdict on a leg, or nil if its number is not one that was dialled by the plan.
-func (a *Auditor) Translate(c *calls.Call, v mtp3.Variant) *calls.Translation {
+func (a *Auditor) Translate(c *calls.Call) *calls.Translation {
 	if c.Called == "" {
 		return nil
 	}
+	v := dissect.VariantOf(c.Route)
 	origin, member := a.plan.OriginOf(c.Calling)
 	analysis := a.plan.Analyse(c.Called, origin, a.directory)
 	// Where the settings do not say which routes are trunks, any may be.
@@ -80,7 +81,7 @@ func (a *Auditor) meantForPlan(c *calls.Call, v mtp3.Variant, origin *Origin, me
 type Fault struct{ Rule, Sign string }
 
 // Routed checks a leg against the one before it, once its number is complete.
-func (a *Auditor) Routed(c *calls.Call, v mtp3.Variant) Fault {
+func (a *Auditor) Routed(c *calls.Call) Fault {
 	if c.Previous == nil || c.Previous.Plan == nil || c.Previous.Plan.Verdict != Allowed || c.Touched {
 		return Fault{}
 	}
@@ -89,7 +90,7 @@ func (a *Auditor) Routed(c *calls.Call, v mtp3.Variant) Fault {
 		return Fault{rule, fmt.Sprintf("%s was sent on as %s, and the plan gives %s", dialled, got, cmp.Or(want.OnTrunk, want.Real))}
 	}
 	// The plan's last exchange takes the trunk digit out again.
-	toTrunk := a.onTrunk(c.DPC, v) || len(a.trunks) == 0 && dialled != want.OnTrunk
+	toTrunk := a.onTrunk(c.DPC, dissect.VariantOf(c.Route)) || len(a.trunks) == 0 && dialled != want.OnTrunk
 	const shortestLocal = 5
 	switch {
 	case got == dialled, strings.HasPrefix(want.OnTrunk, got): // passed on for another exchange to translate, or given up while dialling

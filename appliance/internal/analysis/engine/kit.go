@@ -42,9 +42,9 @@ func OrOwn(named, data, own string) string {
 	return filepath.Join(data, own)
 }
 
-// Open reads what the settings name, or else what is in a data folder, if one is given. A
+// OpenKit reads what the settings name, or else what is in a data folder, if one is given. A
 // probe must start whatever has become of its own files, so their faults go into Problem.
-func Open(settings config.Services, data string) (*Kit, error) {
+func OpenKit(settings config.Services, data string) (*Kit, error) {
 	k := &Kit{directoryPath: settings.Directory}
 	if k.directoryPath == "" && data != "" {
 		k.directoryPath = filepath.Join(data, DirectoryFile)

@@ -1,4 +1,4 @@
-package findings
+package findings_test
 
 import (
 	"fmt"
@@ -9,7 +9,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
+	"github.com/siete-probe/siete/appliance/internal/analysis/engine"
+	"github.com/siete-probe/siete/appliance/internal/analysis/findings"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
+	"github.com/siete-probe/siete/appliance/internal/decode/dissect"
 	"github.com/siete-probe/siete/appliance/internal/input/demo"
 	"github.com/siete-probe/siete/config"
 )
@@ -18,23 +21,26 @@ const morning = event.Time(1_772_445_600e9)
 
 // watch runs made-up traffic, and returns all that is found. meddle may add events,
 // or drop the one that it is shown.
-func watch(t *testing.T, settings *config.Settings, length time.Duration, meddle func(*Engine, *event.Event) (keep bool)) (found []*Finding) {
+func watch(t *testing.T, settings *config.Settings, length time.Duration, meddle func(*engine.Engine, *event.Event) (keep bool)) (found []*findings.Finding) {
 	demo.Describe(settings)
-	e, err := New(settings, func(*calls.Call) {}, func(f *Finding) { found = append(found, f) })
+	names := dissect.NewNames(settings.Network)
+	sinks := engine.Sinks{Cleared: func(f *findings.Finding) { found = append(found, f.Resolve(names)) }}
+	e, err := engine.New(engine.Options{Settings: settings, Kit: new(engine.Kit), Limits: engine.LimitsFor(0), Sinks: sinks})
 	require.NoError(t, err)
-	for traffic := demo.New(settings.Demo, morning); ; {
-		event, _ := traffic.Next()
-		if event.Time.Sub(morning) > length {
-			e.Finish(event.Time)
-			return append(found, e.Standing()...)
+	traffic := demo.New(settings.Demo, morning)
+	for {
+		next, _ := traffic.Next()
+		if next.Time.Sub(morning) > length {
+			e.Finish()
+			return append(found, e.Findings.Standing()...)
 		}
-		if meddle == nil || meddle(e, event) {
-			e.Observe(event)
+		if meddle == nil || meddle(e, next) {
+			e.Observe(next)
 		}
 	}
 }
 
-func rulesOf(found []*Finding) (rules []string) {
+func rulesOf(found []*findings.Finding) (rules []string) {
 	for _, f := range found {
 		rules = append(rules, f.Rule)
 	}
@@ -77,15 +83,18 @@ func TestEachFaultOfTheDemoRaisesItsOwnRule(t *testing.T) {
 // amid adds calls to healthy traffic, half a minute apart.
 func amid(t *testing.T, settings *config.Settings, count int, shape func(*calls.Call)) []string {
 	next := morning.Add(time.Minute)
-	return rulesOf(watch(t, settings, 6*time.Minute, func(e *Engine, event *event.Event) bool {
+	demo.Describe(settings)
+	route := dissect.NewNames(settings.Network).Unresolve("Central - North", dissect.Variants())
+	return rulesOf(watch(t, settings, 6*time.Minute, func(e *engine.Engine, event *event.Event) bool {
 		if count > 0 && event.Time > next {
 			c := &calls.Call{
-				Route: "Central - North", Direction: calls.Outgoing, CIC: 900, Calling: fmt.Sprint("55100", count), Called: "5529990001", Start: next, End: next,
+				Route: route, Direction: calls.Outgoing, CIC: 900, Calling: fmt.Sprint("55100", count), Called: "5529990001", Start: next, End: next,
 				StartSeen: true, EndSeen: true, BothWays: true, Category: new(10), Cause: new(16), ToRelease: new(8.0), Circuits: 101, Replied: true,
 			}
 			shape(c)
-			e.call(c)
-			count, next = count-1, next.Add(30*time.Second)
+			e.Findings.Call(c, new(calls.Pack(c)))
+			count--
+			next = next.Add(30 * time.Second)
 		}
 		return true
 	}))
@@ -114,8 +123,7 @@ func TestCallRulesFireAndStayQuietOnANearMiss(t *testing.T) {
 		c.count, c.bad, c.nudge = 5, func(c *calls.Call) { c.Cause = &cause }, func(c *calls.Call) { c.StartSeen = false }
 		cases[fmt.Sprint("cause-", cause)] = c
 	}
-	rules, _, _ := compileRules(nil)
-	require.Len(t, cases, len(rules))
+	require.Len(t, cases, findings.CountCallRules())
 	for rule, c := range cases {
 		require.Equal(t, []string{rule}, amid(t, quiet(), c.count, c.bad))
 		require.Empty(t, amid(t, quiet(), c.count-1, c.bad), rule)
@@ -138,10 +146,12 @@ func TestLinkRulesFireAndStayQuietOnANearMiss(t *testing.T) {
 	} {
 		for i, events := range [][]event.Event{c.bad, c.near} {
 			next := morning
-			found := watch(t, quiet(), 6*time.Minute, func(e *Engine, event *event.Event) bool {
+			found := watch(t, quiet(), 6*time.Minute, func(e *engine.Engine, event *event.Event) bool {
 				if len(events) > 0 && event.Time > next {
 					added := events[0]
-					added.Time, events, next = event.Time, events[1:], next.Add(time.Minute)
+					added.Time = event.Time
+					events = events[1:]
+					next = next.Add(time.Minute)
 					e.Observe(&added)
 				}
 				return true
@@ -150,7 +160,7 @@ func TestLinkRulesFireAndStayQuietOnANearMiss(t *testing.T) {
 		}
 	}
 
-	lineA := func(_ *Engine, event *event.Event) bool { return event.Message.Link.Line == "A" }
+	lineA := func(_ *engine.Engine, event *event.Event) bool { return event.Message.Link.Line == "A" }
 	require.Equal(t, []string{"one-direction"}, slices.Compact(rulesOf(watch(t, quiet(), 20*time.Minute, lineA))))
 	require.Empty(t, rulesOf(watch(t, quiet(), 15*time.Second, lineA)))
 	blocked := quiet()
@@ -163,6 +173,6 @@ func TestOperatorsAddAndChangeRules(t *testing.T) {
 	settings.Findings.Rules = []config.Rule{{Name: "slow", When: "call.post_dial_s > 8", Count: 2}, {Name: "routing-loop", Off: true}, {Name: "cause-3", Count: 2, Share: 0.1}}
 	require.ElementsMatch(t, []string{"slow", "cause-3"}, amid(t, settings, 2, func(c *calls.Call) { c.PostDial, c.Alike, c.Cause = new(9.0), 3, new(3) }))
 	settings.Findings.Rules[0].When = "call.post_dail_s > 8"
-	_, err := New(settings, nil, nil)
+	_, err := findings.New(findings.Options{Settings: settings})
 	require.ErrorContains(t, err, `rule "slow": there is no field "call.post_dail_s"; did you mean call.post_dial_s?`)
 }

@@ -1,7 +1,6 @@
 package findings
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -11,8 +10,11 @@ import (
 func (f *Finding) Text() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s: %s (%s, %s)\n", f.Where, f.Title, f.Rule, f.Severity)
-	fmt.Fprintf(&b, "  Seen     %s, from %s to %s UTC\n", cmp.Or(map[int]string{1: "once"}[f.Count], fmt.Sprint(f.Count, " times")),
-		f.Raised.UTC().Format(time.DateTime), f.Last.UTC().Format(time.DateTime))
+	times := fmt.Sprint(f.Count, " times")
+	if f.Count == 1 {
+		times = "once"
+	}
+	fmt.Fprintf(&b, "  Seen     %s, from %s to %s UTC\n", times, f.Raised.UTC().Format(time.DateTime), f.Last.UTC().Format(time.DateTime))
 	if len(f.Subjects) > 0 {
 		fmt.Fprintf(&b, "  On       %s\n", strings.Join(f.Subjects, ", "))
 	}

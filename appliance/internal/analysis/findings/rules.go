@@ -5,8 +5,9 @@ import (
 	_ "embed"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
+
+	"github.com/cespare/xxhash/v2"
 
 	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
 	"github.com/siete-probe/siete/appliance/internal/decode/filter"
@@ -23,84 +24,98 @@ var (
 	ruleFields   = field.Join(calls.Fields, ownFields)
 )
 
+// rule is a rule on calls, compiled.
 type rule struct {
 	config.Rule
 	when, among *filter.Filter
+	grouping    grouping
+	// hash is that of its name, and class that of its groups.
+	hash  uint64
+	class int
 }
 
-func compileRules(own []config.Rule) (rules []*rule, values *field.Collector, err error) {
+// newRule has the defaults of a rule that is not built in.
+var newRule = config.Rule{Per: "route", Count: 1, Within: config.Duration(15 * time.Minute), Severity: "minor", Area: "configuration", Side: "both"}
+
+// readRules reads a file of rules that is built in.
+func readRules(name string, text []byte) []config.Rule {
 	var file struct {
 		Version int           `toml:"version"`
 		Rules   []config.Rule `toml:"rule"`
 	}
-	if err := config.Decode("rules.toml", builtIn, &file, func(config.Fail) {}); err != nil {
-		return nil, nil, err
+	if err := config.Decode(name, text, &file, func(config.Fail) {}); err != nil {
+		panic(err) // the file is embedded, and every test reads it
 	}
+	return file.Rules
+}
+
+// override returns a rule with what the settings say in place of what it had.
+func override(base, own config.Rule) config.Rule {
+	return config.Rule{
+		Name:     own.Name,
+		Off:      own.Off,
+		When:     cmp.Or(own.When, base.When),
+		Among:    cmp.Or(own.Among, base.Among),
+		Per:      cmp.Or(own.Per, base.Per),
+		Count:    cmp.Or(own.Count, base.Count),
+		Within:   cmp.Or(own.Within, base.Within),
+		Share:    cmp.Or(own.Share, base.Share),
+		Title:    cmp.Or(own.Title, base.Title, own.Name),
+		Severity: cmp.Or(own.Severity, base.Severity),
+		Area:     cmp.Or(own.Area, base.Area),
+		Side:     cmp.Or(own.Side, base.Side),
+		Advice:   cmp.Or(own.Advice, base.Advice),
+	}
+}
+
+// compileRules returns the rules that are on, and the Values of the fields that they read.
+func compileRules(own []config.Rule) ([]*rule, *calls.Values, error) {
+	all := readRules("rules.toml", builtIn)
 	for _, r := range own {
-		i := slices.IndexFunc(file.Rules, func(o config.Rule) bool { return o.Name == r.Name })
-		if i < 0 {
-			i, file.Rules = len(file.Rules), append(file.Rules, config.Rule{
-				Title: r.Name, Per: "route", Count: 1, Within: config.Duration(15 * time.Minute), Severity: "minor", Area: "configuration", Side: "both",
-			})
-		}
-		o := file.Rules[i]
-		file.Rules[i] = config.Rule{
-			Name: r.Name, Off: r.Off, When: cmp.Or(r.When, o.When), Among: cmp.Or(r.Among, o.Among), Per: cmp.Or(r.Per, o.Per),
-			Count: cmp.Or(r.Count, o.Count), Within: cmp.Or(r.Within, o.Within), Share: cmp.Or(r.Share, o.Share), Title: cmp.Or(r.Title, o.Title),
-			Severity: cmp.Or(r.Severity, o.Severity), Area: cmp.Or(r.Area, o.Area), Side: cmp.Or(r.Side, o.Side), Advice: cmp.Or(r.Advice, o.Advice),
+		if i := slices.IndexFunc(all, func(other config.Rule) bool { return other.Name == r.Name }); i >= 0 {
+			all[i] = override(all[i], r)
+		} else {
+			all = append(all, override(newRule, r))
 		}
 	}
+	var rules []*rule
 	var fields []*field.Field
-	for _, r := range file.Rules {
-		compiled := &rule{Rule: r}
-		if compiled.when, err = filter.Compile(r.When, ruleFields); err == nil {
-			compiled.among, err = filter.Compile(r.Among, ruleFields)
-		}
+	for _, r := range all {
+		compiled, err := compileRule(r)
 		if err != nil {
-			return nil, nil, fmt.Errorf("the settings' rule %q: %w", r.Name, err)
-		}
-		if compiled.when == nil {
-			return nil, nil, fmt.Errorf("the settings' rule %q is not a built-in one, so it needs a filter in when", r.Name)
+			return nil, nil, err
 		}
 		if !r.Off {
-			rules, fields = append(rules, compiled), slices.Concat(fields, compiled.when.Fields(), compiled.among.Fields())
+			compiled.class = len(rules)
+			rules = append(rules, compiled)
+			fields = slices.Concat(fields, compiled.when.Fields(), compiled.among.Fields())
 		}
 	}
-	return rules, field.Select(fields...), nil
+	return rules, calls.NewValues(fields), nil
 }
 
-// national returns a called number without the prefixes that the settings strip.
-func (e *Engine) national(c *calls.Call) string {
-	for _, prefix := range e.settings.StripPrefixes {
-		if rest, ok := strings.CutPrefix(c.Called, prefix); ok {
-			return rest
-		}
+func compileRule(r config.Rule) (*rule, error) {
+	when, err := filter.Compile(r.When, ruleFields)
+	if err != nil {
+		return nil, fmt.Errorf("the settings' rule %q: %w", r.Name, err)
 	}
-	return c.Called
-}
-
-// foreign is false for a number too short to tell, and for one that the dial plan translates.
-func (e *Engine) foreign(c *calls.Call) bool {
-	number := e.national(c)
-	return c.Direction == calls.Incoming && c.Plan == nil && len(e.settings.OurRanges) > 0 && !slices.ContainsFunc(e.settings.OurRanges, func(ours string) bool {
-		return strings.HasPrefix(number, ours) || strings.HasPrefix(ours, number) || strings.HasPrefix(c.Called, ours)
-	})
-}
-
-// subject names the group that a call belongs to within its route.
-func (e *Engine) subject(per string, c *calls.Call) string {
-	switch per {
-	case "e1":
-		return fmt.Sprintf("E1 %d (CICs %d-%d)", c.E1(), c.E1()*32, c.E1()*32+31)
-	case "circuit":
-		return fmt.Sprint("CIC ", c.CIC)
-	case "pair":
-		return c.Calling + " to " + c.Called
-	case "range":
-		return c.Called[:max(min(len(c.Called), 4), len(c.Called)-2)]
-	case "prefix":
-		number := e.national(c)
-		return number[:min(len(number), e.settings.RangeDigits)]
+	if when == nil {
+		return nil, fmt.Errorf("the settings' rule %q is not a built-in one, so it needs a filter in when", r.Name)
 	}
-	return ""
+	among, err := filter.Compile(r.Among, ruleFields)
+	if err != nil {
+		return nil, fmt.Errorf("the settings' rule %q: %w", r.Name, err)
+	}
+	return &rule{Rule: r, when: when, among: among, grouping: groupings[r.Per], hash: xxhash.Sum64String(r.Name)}, nil
+}
+
+// side returns the end of a call at which the rule puts the fault.
+func (r *rule) side(c *calls.Call) string {
+	switch r.Side {
+	case calls.Calling:
+		return c.From
+	case calls.Called:
+		return c.To
+	}
+	return "both ends"
 }

@@ -1,33 +1,37 @@
 package findings
 
 import (
-	"cmp"
 	_ "embed"
+	"maps"
+	"slices"
 
-	"github.com/siete-probe/siete/appliance/internal/analysis/engine"
+	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
+	"github.com/siete-probe/siete/appliance/internal/analysis/prepaid"
+	"github.com/siete-probe/siete/appliance/internal/core/event"
 	"github.com/siete-probe/siete/config"
 )
 
 //go:embed services.toml
 var serviceTexts []byte
 
+// Fault is what a rule of the network services has found, with the call or the session.
+type Fault struct {
+	Rule, Where, Side, Subject, Sign string
+	At                               event.Time
+	Call                             *calls.Call
+	Session                          *prepaid.Session
+}
+
 // serviceRules returns the rules of the network services as the settings change them, and
 // the settings' other rules.
 func serviceRules(own []config.Rule) (rules map[string]config.Rule, others []config.Rule) {
-	var file struct {
-		Version int           `toml:"version"`
-		Rules   []config.Rule `toml:"rule"`
-	}
-	if err := config.Decode("services.toml", serviceTexts, &file, func(config.Fail) {}); err != nil {
-		panic(err) // the file is embedded, and every test reads it
-	}
 	rules = map[string]config.Rule{}
-	for _, r := range file.Rules {
+	for _, r := range readRules("services.toml", serviceTexts) {
 		rules[r.Name] = r
 	}
 	for _, r := range own {
-		if o, ok := rules[r.Name]; ok {
-			rules[r.Name] = config.Rule{Off: r.Off, Title: cmp.Or(r.Title, o.Title), Severity: cmp.Or(r.Severity, o.Severity), Advice: cmp.Or(r.Advice, o.Advice)}
+		if base, ok := rules[r.Name]; ok {
+			rules[r.Name] = override(base, r)
 		} else {
 			others = append(others, r)
 		}
@@ -35,26 +39,30 @@ func serviceRules(own []config.Rule) (rules map[string]config.Rule, others []con
 	return rules, others
 }
 
-// Serve has the Engine follow the network services too, from the first event on.
-func (e *Engine) Serve(settings *config.Settings, kit *engine.Kit, to engine.Sinks) {
-	to.Fault = e.serviceFault
-	e.Services = engine.NewWatcher(settings, kit, to)
-	e.Tracker.Watch(e.Services)
+// ServiceRules returns the names of the rules of the network services.
+func ServiceRules() []string {
+	rules, _ := serviceRules(nil)
+	return slices.Sorted(maps.Keys(rules))
 }
 
-func (e *Engine) serviceFault(fault engine.Fault) {
-	r := e.serviceRules[fault.Rule]
+// Fault raises the finding of a fault of the network services.
+func (d *Detector) Fault(fault Fault) {
+	r := d.serviceRules[fault.Rule]
 	if r.Off {
 		return
 	}
-	f := e.raise(Finding{
+	f := d.raise(Finding{
 		Rule: fault.Rule, Title: r.Title, Severity: r.Severity, Where: fault.Where, Area: "configuration", Side: fault.Side, Sign: fault.Sign, Advice: r.Advice,
 	}, fault.At, fault.Subject)
-	if f.Count++; fault.Call != nil && len(f.Calls) < mostCalls {
-		evidence := *fault.Call
-		evidence.Messages, f.Calls = nil, append(f.Calls, &evidence)
+	f.Count++
+	if fault.Call != nil && len(f.Calls) < maxEvidence {
+		call := fault.Call.Clone()
+		call.Messages = nil
+		f.Calls = append(f.Calls, call)
 	}
-	if fault.Session != nil && len(f.Sessions) < mostCalls {
-		fault.Session.Messages, f.Sessions = nil, append(f.Sessions, fault.Session)
+	if fault.Session != nil && len(f.Sessions) < maxEvidence {
+		session := *fault.Session
+		session.Messages = nil
+		f.Sessions = append(f.Sessions, &session)
 	}
 }

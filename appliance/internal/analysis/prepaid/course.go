@@ -51,7 +51,9 @@ func (t *Tracker) Step(step *transactions.Step) {
 func (t *Tracker) note(s *session, step *transactions.Step) {
 	p := step.Parameters
 	if step.Kind != 0 {
-		s.Last, s.End, s.Messages = step.Time, step.Time, transactions.Append(s.Messages, step.Message)
+		t.use(s, step.Time)
+		s.End = step.Time
+		s.Messages = transactions.Append(s.Messages, step.Message)
 	}
 	if step.Response != nil && step.From == s.SCP && len(s.Delays) < mostKeys {
 		s.Delays = append(s.Delays, *step.Response)
@@ -66,14 +68,14 @@ func (t *Tracker) note(s *session, step *transactions.Step) {
 	}
 	t.list(s, bySubscriber, s.MIN)
 	t.list(s, bySubscriber, s.IMSI)
-	t.list(s, byTLDN, calls.Ending(tldnOf(step)))
+	t.list(s, byTLDN, calls.LastDigits(tldnOf(step)))
 	// The party is the number that an ISUP leg of the call is addressed to.
 	parties := []string{s.Called, p.RoutingDigits.String()}
 	if s.Direction == Received {
 		parties = append(parties, s.MDN, s.MIN)
 	}
 	for _, number := range parties {
-		t.list(s, byParty, calls.Ending(number))
+		t.list(s, byParty, calls.LastDigits(number))
 	}
 }
 

@@ -65,3 +65,8 @@ func (f *Figures) Print(to io.Writer) error {
 	}
 	return w.Flush()
 }
+
+// FigureColumns are the columns that Figures.Add reads.
+var FigureColumns = []string{
+	"scenario", "partly_seen", "answered", "talk_s", "refused", "low_balance_warnings", "forced_release", "scp_time_outs", "scp_delays_s",
+}

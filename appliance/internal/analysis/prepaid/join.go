@@ -119,7 +119,7 @@ func (t *Tracker) announced(step *transactions.Step) *session {
 	case ansi41.ConnectResource:
 		return oldest(byQuestion+step.To+">"+step.From, "", "CONNRES")
 	case ansi41.InstructionRequest:
-		return cmp.Or(t.latest(byTLDN, calls.Ending(tldnOf(step)), nil), oldest(byMachine+step.From, "seizeres", "INSTREQ"))
+		return cmp.Or(t.latest(byTLDN, calls.LastDigits(tldnOf(step)), nil), oldest(byMachine+step.From, "seizeres", "INSTREQ"))
 	case ansi41.SRFDirective:
 		return oldest(byMachine+step.To, "INSTREQ", "SRFDIR")
 	}
@@ -128,7 +128,7 @@ func (t *Tracker) announced(step *transactions.Step) *session {
 
 // adopt moves into a session the seizure of a machine that had named no call.
 func (t *Tracker) adopt(s *session, tldn string) {
-	seizure := t.latest(byTLDN, calls.Ending(tldn), func(o *session) bool { return o != s && o.Switch == "" && o.Machine != "" })
+	seizure := t.latest(byTLDN, calls.LastDigits(tldn), func(o *session) bool { return o != s && o.Switch == "" && o.Machine != "" })
 	if seizure == nil {
 		return
 	}
@@ -156,10 +156,10 @@ const (
 
 // Call is shown an ISUP or TUP call after each of its messages, and once more if it ends without one.
 func (t *Tracker) Call(c *calls.Call) {
-	if len(t.Sessions) == 0 {
+	if t.Len() == 0 {
 		return
 	}
-	s, seen := t.Sessions[c.Session], len(c.Messages)-1
+	s, seen := t.byID[c.Session], len(c.Messages)-1
 	if c.Session == "" && c.StartSeen && c.EndedBy == "" && c.Held < ringing.Seconds() {
 		if s, c.Role = t.sessionOf(c); s != nil {
 			c.Session, seen = s.ID, 0
@@ -179,14 +179,20 @@ func (t *Tracker) Call(c *calls.Call) {
 		}
 		s.Messages = transactions.Append(s.Messages, arrow)
 	}
-	s.Last, s.End, s.Touched = max(s.Last, c.End), max(s.End, c.End), s.Touched || c.Touched || c.EndedBy != "" && !c.EndSeen
+	t.use(s, max(s.Last, c.End))
+	s.End = max(s.End, c.End)
+	s.Touched = s.Touched || c.Touched || c.EndedBy != "" && !c.EndSeen
 	for _, l := range s.Legs {
 		// However long the HLR took, the leg to the TLDN continues the one that came in.
 		if l.Role == Received && c.Role == Delivery && c.Previous == nil {
 			c.Previous = &calls.Leg{ID: l.Call, Called: s.Called}
 		}
 		if l.Call == c.ID {
-			if l.Answered, l.Talk = c.Answered, c.Talk; l.Released == nil && (c.ToRelease != nil || c.EndedBy != "") {
+			l.Answered = c.Answered
+			if c.Talk != nil {
+				l.Talk = new(*c.Talk) // the call is used again
+			}
+			if l.Released == nil && (c.ToRelease != nil || c.EndedBy != "") {
 				l.Released = new(c.End)
 			}
 		}
@@ -205,7 +211,7 @@ func (t *Tracker) sessionOf(c *calls.Call) (best *session, role string) {
 			best, role, nearest = s, as, lag.Abs()
 		}
 	}
-	ending := calls.Ending(c.Called)
+	ending := calls.LastDigits(c.Called)
 	for _, s := range t.index[byTLDN+ending] {
 		if s.has("CONNRES") && s.Machine != "" && !s.has("ROUTREQ|locreq+tldn") || s.has("CONNRES") && s.Direction == Made {
 			consider(s, Announcement, s.Last, -legLeads, legLeads)

@@ -46,6 +46,9 @@ func (t *Tracker) bulkDisconnect(step *transactions.Step) {
 	}
 }
 
+// maxRecovered bounds the sessions of one recovery.
+const maxRecovered = 100_000
+
 // recovery is the exchange in which a switch tells an SCP that has come back which calls have ended.
 type recovery struct {
 	Switch string     `json:"switch"`
@@ -90,7 +93,7 @@ func (t *Tracker) recoveryOf(step *transactions.Step) (string, *recovery) {
 }
 
 func (r *recovery) take(s *session) {
-	if !s.Recovering && len(r.Sessions) < MostOpen {
+	if !s.Recovering && len(r.Sessions) < maxRecovered {
 		s.Recovering, r.Sessions = true, append(r.Sessions, s.ID)
 	}
 }
@@ -112,7 +115,7 @@ func (t *Tracker) recover(step *transactions.Step) {
 		}
 	case report && step.Kind.IsResult():
 		for _, id := range r.Reported {
-			if s := t.Sessions[id]; s != nil {
+			if s := t.byID[id]; s != nil {
 				s.Reconciled = true
 			}
 		}
@@ -135,9 +138,11 @@ func (t *Tracker) reported(r *recovery, step *transactions.Step, call ansi41.Cal
 		t.list(s, byBilling, id)
 	}
 	// The report is what the SCP debits by, whatever the lost disconnect said.
-	s.ClosedBy, s.Listed, s.Last = "", true, step.Time
+	s.ClosedBy = ""
+	s.Listed = true
+	t.use(s, step.Time)
 	s.close("recovery-report", reading{step.Time, call.TimeOfDay})
-	if r.take(s); len(r.Reported) < MostOpen {
+	if r.take(s); len(r.Reported) < maxRecovered {
 		r.Reported = append(r.Reported, s.ID)
 	}
 }
@@ -157,7 +162,7 @@ func (t *Tracker) endRecovery(key string, cutShort bool) {
 		r.take(s)
 	}
 	for _, id := range r.Sessions {
-		s := t.Sessions[id]
+		s := t.byID[id]
 		if s == nil {
 			continue
 		}
@@ -170,7 +175,10 @@ func (t *Tracker) endRecovery(key string, cutShort bool) {
 		for _, m := range r.Shared.Messages {
 			s.Messages = transactions.Append(s.Messages, m)
 		}
-		s.Recovering, s.Waiting, s.Last, s.End = false, nil, r.Last, r.Last
+		s.Recovering = false
+		s.Waiting = nil
+		s.End = r.Last
+		t.use(s, r.Last)
 		complete := r.Shared.has("UNRELCALLDATA") && r.Shared.has("unrelcalldata")
 		switch {
 		case s.Reconciled:

@@ -39,10 +39,16 @@ const (
 
 // raise is quiet for a session that a loss has touched, since what is missing may have been sent.
 func (t *Tracker) raise(s *session, rule string, at event.Time, format string, args ...any) {
-	if !slices.Contains(s.Faults, rule) && (!s.Touched || rule == afterRefusal) && s.name() {
-		s.Faults = append(s.Faults, rule)
-		t.fault(Fault{rule, at, fmt.Sprintf(format, args...), s.record()})
+	if slices.Contains(s.Faults, rule) {
+		return
 	}
+	record := t.record(s)
+	if record == nil || record.Touched && rule != afterRefusal {
+		return
+	}
+	s.Faults = append(s.Faults, rule)
+	record.Faults = append(record.Faults, rule)
+	t.options.Fault(Fault{rule, at, fmt.Sprintf(format, args...), record})
 }
 
 // reporterSeen reports whether the link on which a session's answer would be told is tapped.
@@ -82,7 +88,7 @@ func (t *Tracker) audit(s *session, now event.Time, over, final bool) {
 	case s.Answered && s.ClosedBy == "" && leg != nil && leg.Released != nil && settled:
 		t.raise(s, noDisconnect, now, "CIC %d of %s was released, and the SCP was not told", leg.CIC, leg.Route)
 	case s.Answered && s.ClosedBy == "" && over && s.Commanded == nil && leg == nil:
-		t.raise(s, noDisconnect, now, "no disconnect came within %v of the answer", t.longest)
+		t.raise(s, noDisconnect, now, "no disconnect came within %v of the answer", t.options.LongestCall)
 	case s.ClosedBy == "disconnect" && s.Talk != nil && leg != nil && s.Commanded == nil:
 		if leg.Talk != nil && math.Abs(*s.Talk-*leg.Talk) > tolerance {
 			t.raise(s, disagree, now, "%.1f s were debited, and the circuit was in talk for %.1f s", *s.Talk, *leg.Talk)

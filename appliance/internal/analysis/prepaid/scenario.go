@@ -45,24 +45,26 @@ func (s *session) has(marks string) bool {
 	return false
 }
 
-// name sets the scenario, and reports whether there is one.
-func (s *session) name() bool {
+// classify returns the session's scenario, and the messages of it that were not seen. It
+// returns no name for transactions that are not of prepaid.
+func (s *session) classify() (name string, unseen []string) {
 	lacks := func(mark string) bool { return !s.has(mark) }
 	i := slices.IndexFunc(scenarios(), func(c scenario) bool { return !slices.ContainsFunc(c.Needs, lacks) })
 	if i < 0 {
-		return false
+		return "", nil
 	}
 	c := scenarios()[i]
-	if s.Scenario, s.Unseen = c.Name, nil; s.Answered || s.talkingLeg() != nil {
-		c.Flow = slices.Concat(c.Flow, c.IfAnswered)
+	flow := c.Flow
+	if s.Answered || s.talkingLeg() != nil {
+		flow = slices.Concat(c.Flow, c.IfAnswered)
 	}
-	for _, mark := range c.Flow {
-		if first, _, _ := strings.Cut(mark, "|"); lacks(mark) {
-			s.Unseen = append(s.Unseen, first)
+	for _, mark := range flow {
+		if lacks(mark) {
+			first, _, _ := strings.Cut(mark, "|")
+			unseen = append(unseen, first)
 		}
 	}
-	s.PartlySeen = len(s.Unseen) > 0
-	return true
+	return c.Name, unseen
 }
 
 // charging has the triggers that only prepaid charging arms.

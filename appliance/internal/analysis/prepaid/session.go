@@ -13,6 +13,7 @@ import (
 
 	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
 	"github.com/siete-probe/siete/appliance/internal/analysis/search"
+	"github.com/siete-probe/siete/appliance/internal/analysis/track"
 	"github.com/siete-probe/siete/appliance/internal/analysis/transactions"
 	"github.com/siete-probe/siete/appliance/internal/core/csv"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
@@ -28,58 +29,58 @@ const (
 
 // Session is a prepaid call's record. docs/services.md defines its keys.
 type Session struct {
-	ID       string `json:"id"`
-	Scenario string `json:"scenario"`
+	ID       string `json:"id" parquet:"id"`
+	Scenario string `json:"scenario" parquet:"scenario,dict"`
 	// Unseen lists the messages of the scenario that were not seen.
-	PartlySeen bool       `json:"partly_seen"`
-	Unseen     []string   `json:"unseen,omitempty"`
-	Touched    bool       `json:"touched_by_loss"`
-	Open       bool       `json:"open,omitempty"`
-	Start      event.Time `json:"start"`
-	End        event.Time `json:"end"`
+	PartlySeen bool       `json:"partly_seen" parquet:"partly_seen"`
+	Unseen     []string   `json:"unseen,omitempty" parquet:"unseen,list"`
+	Touched    bool       `json:"touched_by_loss" parquet:"touched_by_loss"`
+	Open       bool       `json:"open,omitempty" parquet:"open"`
+	Start      event.Time `json:"start" parquet:"start,timestamp(nanosecond),delta"`
+	End        event.Time `json:"end" parquet:"end,timestamp(nanosecond),delta"`
 
 	// Direction is Made or Received, and empty for what is no call.
-	Direction string `json:"direction,omitempty"`
-	MIN       string `json:"min,omitempty"`
-	IMSI      string `json:"imsi,omitempty"`
-	MDN       string `json:"mdn,omitempty"`
-	Calling   string `json:"calling,omitempty"`
-	Called    string `json:"called,omitempty"`
-	BillingID string `json:"billing_id,omitempty"`
-	Switch    string `json:"switch"`
-	SCP       string `json:"scp,omitempty"`
-	Cell      *int   `json:"cell,omitempty"`
+	Direction string `json:"direction,omitempty" parquet:"direction,dict"`
+	MIN       string `json:"min,omitempty" parquet:"min"`
+	IMSI      string `json:"imsi,omitempty" parquet:"imsi"`
+	MDN       string `json:"mdn,omitempty" parquet:"mdn"`
+	Calling   string `json:"calling,omitempty" parquet:"calling"`
+	Called    string `json:"called,omitempty" parquet:"called"`
+	BillingID string `json:"billing_id,omitempty" parquet:"billing_id"`
+	Switch    string `json:"switch" parquet:"switch,dict"`
+	SCP       string `json:"scp,omitempty" parquet:"scp,dict"`
+	Cell      *int   `json:"cell,omitempty" parquet:"cell"`
 
-	Answered bool `json:"answered"`
+	Answered bool `json:"answered" parquet:"answered"`
 	// AnswerTime is by the switch's clock, and Offset the minutes from UTC to its local time.
-	AnswerTime *event.Time `json:"answer_time,omitempty"`
-	Offset     *int        `json:"utc_offset_min,omitempty"`
-	Talk       *float64    `json:"talk_s"`
+	AnswerTime *event.Time `json:"answer_time,omitempty" parquet:"answer_time,timestamp(nanosecond)"`
+	Offset     *int        `json:"utc_offset_min,omitempty" parquet:"utc_offset_min"`
+	Talk       *float64    `json:"talk_s" parquet:"talk_s"`
 	// ClosedBy is "disconnect", "bulk-disconnect" or "recovery-report", or empty if nothing was.
-	ClosedBy string `json:"closed_by,omitempty"`
+	ClosedBy string `json:"closed_by,omitempty" parquet:"closed_by,dict"`
 
-	Refused  bool      `json:"refused"`
-	Warnings int       `json:"low_balance_warnings"`
-	Forced   bool      `json:"forced_release"`
-	Delays   []float64 `json:"scp_delays_s,omitempty"`
-	TimeOuts int       `json:"scp_time_outs"`
+	Refused  bool      `json:"refused" parquet:"refused"`
+	Warnings int       `json:"low_balance_warnings" parquet:"low_balance_warnings"`
+	Forced   bool      `json:"forced_release" parquet:"forced_release"`
+	Delays   []float64 `json:"scp_delays_s,omitempty" parquet:"scp_delays_s,list"`
+	TimeOuts int       `json:"scp_time_outs" parquet:"scp_time_outs"`
 	// Faults are the rules of the revenue findings that it has raised.
-	Faults []string `json:"faults,omitempty"`
+	Faults []string `json:"faults,omitempty" parquet:"faults,list"`
 
-	Legs     []*Leg                 `json:"legs,omitempty"`
-	Messages []transactions.Message `json:"messages"`
+	Legs     []*Leg                 `json:"legs,omitempty" parquet:"legs,list"`
+	Messages []transactions.Message `json:"messages" parquet:"messages,list"`
 }
 
 // Leg is an ISUP or TUP call of a session.
 type Leg struct {
-	Call     string   `json:"call"`
-	Role     string   `json:"role"`
-	Route    string   `json:"route"`
-	CIC      uint32   `json:"cic"`
-	Answered bool     `json:"answered"`
-	Talk     *float64 `json:"talk_s"`
+	Call     string   `json:"call" parquet:"call"`
+	Role     string   `json:"role" parquet:"role,dict"`
+	Route    string   `json:"route" parquet:"route,dict"`
+	CIC      uint32   `json:"cic" parquet:"cic"`
+	Answered bool     `json:"answered" parquet:"answered"`
+	Talk     *float64 `json:"talk_s" parquet:"talk_s"`
 	// Released is nil while the call is up.
-	Released *event.Time `json:"released"`
+	Released *event.Time `json:"released" parquet:"released,timestamp(nanosecond)"`
 }
 
 // reading is a time of day by a switch's clock, and when the probe saw it.
@@ -129,6 +130,9 @@ type session struct {
 	// Listed says that a recovery report has it, and Reconciled that the SCP took that report.
 	Listed     bool `json:"listed,omitempty"`
 	Reconciled bool `json:"reconciled,omitempty"`
+
+	// handle is 0 for a session that is not in the Tracker's table.
+	handle track.Handle
 }
 
 type waiting struct {
@@ -163,16 +167,6 @@ func (s *session) legUp() bool {
 	return slices.ContainsFunc(s.Legs, func(l *Leg) bool { return l.Released == nil })
 }
 
-func (s *session) record() *Session {
-	c := s.Session
-	c.Messages, c.Delays, c.Faults, c.Legs = slices.Clone(c.Messages), slices.Clone(c.Delays), slices.Clone(c.Faults), nil
-	slices.SortStableFunc(c.Messages, func(a, b transactions.Message) int { return cmp.Compare(a.Time, b.Time) })
-	for _, l := range s.Legs {
-		c.Legs = append(c.Legs, new(*l))
-	}
-	return &c
-}
-
 // Subscriber is the number by which a session's subscriber is known.
 func (s *Session) Subscriber() string { return cmp.Or(s.MIN, s.IMSI, s.MDN) }
 
@@ -180,30 +174,37 @@ func (s *Session) isSubscriber(number string) bool {
 	return calls.SameNumber(s.MIN, number) || calls.SameNumber(s.MDN, number)
 }
 
-// SearchKeys are the conditions of a search.
-var SearchKeys = search.Keys([2]string{"min", "a MIN, or its start"}, [2]string{"imsi", "an IMSI, or its start"},
-	[2]string{"scenario", "a scenario's name"}, [2]string{"fault", "the rule of a revenue finding"})
+// Head returns what a session is ordered by.
+func (s *Session) Head() search.Head { return search.Head{Start: s.Start, ID: s.ID} }
 
-// Head makes a Session a lookup.Record.
-func (s *Session) Head() search.Head {
-	other := s.Called
-	if s.Direction == Received {
-		other = s.Calling
+// Rename passes the name of each node and route through a function. It changes nothing that
+// the session shares with a copy.
+func (s *Session) Rename(rename func(string) string) {
+	s.Switch = rename(s.Switch)
+	s.SCP = rename(s.SCP)
+	s.Messages = transactions.Renamed(s.Messages, rename)
+	s.Legs = cloneLegs(s.Legs)
+	for _, l := range s.Legs {
+		l.Route = rename(l.Route)
 	}
-	return search.Head{Start: s.Start, ID: s.ID, Numbers: [4]string{s.MIN, s.IMSI, s.MDN, other}}
 }
 
-// Has is that of lookup.Record.
-func (s *Session) Has(key, value string) bool {
-	switch key {
-	case "min":
-		return strings.HasPrefix(s.MIN, value)
-	case "imsi":
-		return strings.HasPrefix(s.IMSI, value)
-	case "fault":
-		return slices.Contains(s.Faults, strings.ToLower(value))
+// Clone returns a copy that shares nothing that may change.
+func (s *Session) Clone() *Session {
+	clone := *s
+	clone.Messages = slices.Clone(s.Messages)
+	clone.Delays = slices.Clone(s.Delays)
+	clone.Faults = slices.Clone(s.Faults)
+	clone.Legs = cloneLegs(s.Legs)
+	return &clone
+}
+
+func cloneLegs(legs []*Leg) []*Leg {
+	var clones []*Leg
+	for _, l := range legs {
+		clones = append(clones, new(*l))
 	}
-	return strings.EqualFold(s.Scenario, value)
+	return clones
 }
 
 // CSVHeader is the first row of sessions as CSV.

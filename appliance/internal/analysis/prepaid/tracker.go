@@ -1,19 +1,16 @@
 package prepaid
 
 import (
-	"encoding/json"
+	"cmp"
 	"maps"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/siete-probe/siete/appliance/internal/analysis/search"
+	"github.com/siete-probe/siete/appliance/internal/analysis/track"
+	"github.com/siete-probe/siete/appliance/internal/analysis/transactions"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
-	"github.com/siete-probe/siete/config"
 )
-
-// MostOpen bounds the sessions that are followed. At it, the older half is ended.
-const MostOpen = 10_000
 
 // How long a session is kept after its last message.
 const (
@@ -31,168 +28,152 @@ const (
 	mostNodes = 4096
 )
 
+// Options sets up a Tracker.
+type Options struct {
+	// LongestCall is how long an answered call may go with no message.
+	LongestCall time.Duration
+	// Limit is how many sessions are followed. Past it, the one least lately used is ended.
+	Limit int
+	// Ended is given each session as it ends, and Fault each fault as it shows.
+	Ended func(*Session)
+	Fault func(Fault)
+}
+
 // Tracker follows sessions. It is not safe for concurrent use.
 type Tracker struct {
 	// Evicted counts the sessions that were ended for want of room.
 	Evicted uint64
 
 	state
-	ended   func(*Session)
-	fault   func(Fault)
-	longest time.Duration
+	options Options
+	table   *track.Table[*session]
+	byID    map[string]*session
 	// index finds sessions, oldest first, by a letter for the kind of key and its value.
 	index map[string][]*session
 }
 
-type state struct {
-	Sessions   map[string]*session  `json:"sessions"`
-	Recoveries map[string]*recovery `json:"recoveries"`
-	// Reporters are the switches, by name and by MSCID, that have been seen to report an answer.
-	Reporters map[string]bool `json:"reporters"`
-	Swept     event.Time      `json:"swept"`
-	Count     uint64          `json:"count"`
+// NewTracker returns a Tracker with no sessions.
+func NewTracker(o Options) *Tracker {
+	t := &Tracker{
+		state:   state{Recoveries: map[string]*recovery{}, Reporters: map[string]bool{}},
+		options: o,
+		byID:    map[string]*session{},
+		index:   map[string][]*session{},
+	}
+	// How long a session may rest depends on all that it has seen, so the sweep asks each.
+	t.table = track.NewTable[*session](track.Options{Limit: o.Limit, Evict: t.evict, Timeouts: []time.Duration{0}, SweepEvery: sweepEvery})
+	return t
 }
 
-// The kinds of key.
-const (
-	byTransaction = "t"
-	byBilling     = "b"
-	bySubscriber  = "s"
-	byTLDN        = "d"
-	byParty       = "p"
-	// byQuestion has the sessions in which a switch awaits the SCP, and byMachine those with an announcement.
-	byQuestion = "q"
-	byMachine  = "m"
-)
-
-// NewTracker returns a Tracker that hands over each session as it ends, and each fault as it shows.
-func NewTracker(settings config.Services, ended func(*Session), fault func(Fault)) *Tracker {
-	return &Tracker{
-		state: state{Sessions: map[string]*session{}, Recoveries: map[string]*recovery{}, Reporters: map[string]bool{}},
-		ended: ended, fault: fault, longest: settings.LongestCall.Std(), index: map[string][]*session{},
-	}
-}
-
-// MarshalJSON saves all that a Tracker must keep over a restart.
-func (t *Tracker) MarshalJSON() ([]byte, error) { return json.Marshal(t.state) }
-
-// UnmarshalJSON gives a new Tracker what an earlier one saved.
-func (t *Tracker) UnmarshalJSON(text []byte) error {
-	if err := json.Unmarshal(text, &t.state); err != nil {
-		return err
-	}
-	for _, s := range t.where(func(*session) bool { return true }) {
-		for _, key := range s.Keys {
-			t.index[key] = append(t.index[key], s)
-		}
-	}
-	return nil
-}
+// Len returns how many sessions are in progress.
+func (t *Tracker) Len() int { return t.table.Len() }
 
 // where returns the sessions of which something holds, oldest first.
-func (t *Tracker) where(holds func(*session) bool) (list []*session) {
-	for s := range maps.Values(t.Sessions) {
-		if holds(s) {
-			list = append(list, s)
+func (t *Tracker) where(holds func(*session) bool) []*session {
+	var list []*session
+	for _, s := range t.table.All() {
+		if holds(*s) {
+			list = append(list, *s)
 		}
 	}
 	return search.Sort(list)
 }
 
-// Open returns copies of the sessions in progress, oldest first.
-func (t *Tracker) Open() (list []*Session) {
-	for _, s := range t.where((*session).name) {
-		list = append(list, s.record())
-		list[len(list)-1].Open = s.going()
+// AppendOpen appends copies of the next few sessions in progress that may match a query.
+func (t *Tracker) AppendOpen(dst []Session, cursor *track.Cursor, q *search.Query) []Session {
+	t.table.Scan(cursor, func(_ track.Handle, s **session) {
+		if !q.Covers((*s).Start) {
+			return
+		}
+		if record := t.record(*s); record != nil {
+			record.Open = (*s).going()
+			dst = append(dst, *record)
+		}
+	})
+	return dst
+}
+
+// record returns a session's record as it stands, or nil if it is of no scenario.
+func (t *Tracker) record(s *session) *Session {
+	scenario, unseen := s.classify()
+	if scenario == "" {
+		return nil
 	}
-	return list
+	record := s.Clone()
+	record.Scenario = scenario
+	record.Unseen = unseen
+	record.PartlySeen = len(unseen) > 0
+	record.Touched = s.Touched || s.handle != 0 && t.table.Touched(s.handle)
+	slices.SortStableFunc(record.Messages, func(a, b transactions.Message) int { return cmp.Compare(a.Time, b.Time) })
+	return record
 }
 
 func (t *Tracker) begin(at event.Time) *session {
-	if len(t.Sessions) >= MostOpen {
-		all := t.where(func(*session) bool { return true })
-		slices.SortStableFunc(all, func(a, b *session) int { return int(a.Last.Sub(b.Last)) })
-		for _, s := range all[:len(all)/2] {
-			s.Touched = true
-			t.Evicted++
-			t.end(s)
-		}
-	}
 	t.Count++
-	s := &session{Began: at, Last: at, Clock: reading{at, -1}, Session: Session{ID: search.NewID(at, strconv.FormatUint(t.Count%(1<<20), 36)), Start: at, End: at}}
-	t.Sessions[s.ID] = s
+	s := &session{Began: at, Last: at, Clock: reading{at, -1}, Session: Session{ID: search.NewID(at, t.Count), Start: at, End: at}}
+	t.enter(s, t.table.Add(0, at))
 	return s
 }
 
-func (t *Tracker) list(s *session, kind, value string) {
-	key := kind + value
-	if value == "" || slices.Contains(s.Keys, key) {
-		return
-	}
-	if len(s.Keys) == mostKeys {
-		t.unlist(s, s.Keys[mostKeys/2])
-	}
-	// Those who wait for one node can be many; a number that so many share tells nothing.
-	if list := t.index[key]; len(list) >= mostAlike && (kind != byQuestion && kind != byMachine || len(list) >= 32*mostAlike) {
-		t.unlist(list[0], key)
-	}
-	s.Keys, t.index[key] = append(s.Keys, key), append(t.index[key], s)
+func (t *Tracker) enter(s *session, h track.Handle) {
+	s.handle = h
+	*t.table.At(h) = s
+	t.byID[s.ID] = s
 }
 
-func (t *Tracker) unlist(s *session, key string) {
-	if i := slices.Index(s.Keys, key); i >= 0 {
-		s.Keys = slices.Delete(s.Keys, i, i+1)
-		if t.index[key] = slices.DeleteFunc(t.index[key], func(o *session) bool { return o == s }); len(t.index[key]) == 0 {
-			delete(t.index, key)
-		}
+// use notes when a session last had a message.
+func (t *Tracker) use(s *session, at event.Time) {
+	s.Last = at
+	if s.handle != 0 {
+		t.table.Use(s.handle, 0, at)
 	}
 }
 
-// latest returns the newest session under a key of which something holds, or nil.
-func (t *Tracker) latest(kind, value string, holds func(*session) bool) *session {
-	for _, s := range slices.Backward(t.index[kind+value]) {
-		if holds == nil || holds(s) {
-			return s
-		}
+func (t *Tracker) evict(h track.Handle) {
+	s := *t.table.At(h)
+	s.Touched = true
+	t.Evicted++
+	t.end(s)
+}
+
+// end hands a session over, unless it is of no scenario.
+func (t *Tracker) end(s *session) {
+	record := t.record(s)
+	t.drop(s)
+	if record != nil {
+		t.options.Ended(record)
 	}
-	return nil
 }
 
 func (t *Tracker) drop(s *session) {
 	for len(s.Keys) > 0 {
 		t.unlist(s, s.Keys[0])
 	}
-	delete(t.Sessions, s.ID)
+	delete(t.byID, s.ID)
+	t.table.Remove(s.handle)
+	s.handle = 0
 }
 
-// end hands a session over, unless it is no scenario: such transactions are not of prepaid.
-func (t *Tracker) end(s *session) {
-	if t.drop(s); s.name() {
-		t.ended(s.record())
+// Forget drops the sessions that are known to have ended, by their IDs.
+func (t *Tracker) Forget(ended map[string]bool) {
+	for _, s := range t.where(func(s *session) bool { return ended[s.ID] }) {
+		t.drop(s)
 	}
 }
 
 // Observe takes every event, before what it carries is given to Step or Call.
 func (t *Tracker) Observe(e *event.Event) {
-	switch e.Kind {
-	case event.KindTick: // these are not stored, so nothing may depend on them
-		return
-	case event.KindClockStep:
+	if e.Kind == event.KindClockStep {
 		t.shift(e.Step)
-	case event.KindLoss:
-		for s := range maps.Values(t.Sessions) {
-			s.Touched = true
-		}
 	}
-	if since := e.Time.Sub(t.Swept); since >= sweepEvery || since < -time.Minute {
-		t.Swept = e.Time
-		t.sweep(e.Time, false)
+	if now, due := t.table.Observe(e); due {
+		t.sweep(now, false)
 	}
 }
 
+// shift moves the times that are held against those of messages and legs.
 func (t *Tracker) shift(step time.Duration) {
-	t.Swept = t.Swept.Add(step)
-	for _, s := range t.Sessions {
+	for _, s := range t.byID {
 		for _, at := range []*event.Time{&s.Began, &s.Last, &s.Clock.At, &s.Answer.At, s.Commanded} {
 			if at != nil {
 				*at = at.Add(step)
@@ -214,10 +195,12 @@ func (t *Tracker) sweep(now event.Time, final bool) {
 			t.endRecovery(key, final)
 		}
 	}
-	for _, s := range t.where(func(s *session) bool { return final || s.Commanded != nil || now.Sub(s.Last) > t.patience(s) }) {
-		over := now.Sub(s.Last) > t.patience(s)
-		if t.audit(s, now, over, final); over || final {
-			s.Open = !over && s.Answered && s.ClosedBy == ""
+	isOver := func(s *session) bool { return now.Sub(s.Last) > afterClose && now.Sub(s.Last) > t.patience(s) }
+	for _, s := range t.where(func(s *session) bool { return final || s.Commanded != nil || isOver(s) }) {
+		over := isOver(s)
+		t.audit(s, now, over, final)
+		if over || final {
+			s.Open = !over && s.going()
 			t.end(s)
 		}
 	}
@@ -227,7 +210,7 @@ func (t *Tracker) patience(s *session) time.Duration {
 	talking := s.Answered && s.ClosedBy == ""
 	switch {
 	case s.legUp(), talking && s.talkingLeg() == nil:
-		return t.longest
+		return t.options.LongestCall
 	case talking, s.Recovering, s.Stranded && !s.Reconciled, s.ClosedBy == "disconnect" && s.has("ODISCONNECT+unanswered|TDISCONNECT+unanswered") && !s.Listed:
 		return forRecovery
 	case len(s.Waiting) == 0 && (s.ClosedBy != "" || s.has("regnot")):

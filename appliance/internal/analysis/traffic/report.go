@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
+	"github.com/siete-probe/siete/appliance/internal/analysis/search"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
 	"github.com/siete-probe/siete/config"
 )
@@ -26,14 +26,13 @@ type Report struct {
 	Groups     []Figures `json:"groups"`
 }
 
-// mostGroups bounds a report. Further groups are counted as one.
-const mostGroups = 10_000
+// maxGroups bounds a report. Further groups are counted as one.
+const maxGroups = 10_000
 
 // Reporter makes a Report.
 type Reporter struct {
 	by       string
-	key      func(*calls.Call) string
-	interval time.Duration
+	grouping grouping
 	blocking float64
 	classes  []class
 
@@ -43,12 +42,9 @@ type Reporter struct {
 }
 
 type class struct {
-	name   string
-	search *calls.Search
+	name string
+	search.Condition[calls.Call]
 }
-
-// ByHelp says what a report can be grouped by.
-const ByHelp = "route, direction, e1, circuit, cause, prefix[:DIGITS] or interval[:LENGTH]"
 
 // NewReporter returns a Reporter that groups calls by one of ByHelp, or by route.
 func NewReporter(by string, settings config.Records) (*Reporter, error) {
@@ -56,70 +52,70 @@ func NewReporter(by string, settings config.Records) (*Reporter, error) {
 		by: cmp.Or(by, "route"), blocking: settings.Blocking, from: event.Latest, to: event.Earliest,
 		total: newTally("all"), completion: map[string]*tally{}, groups: map[string]*tally{},
 	}
-	kind, value, _ := strings.Cut(r.by, ":")
-	digits, errDigits := strconv.Atoi(cmp.Or(value, "4"))
-	interval := config.Duration(time.Hour)
-	errInterval := interval.UnmarshalText([]byte(cmp.Or(value, "1h")))
-	r.key = map[string]func(*calls.Call) string{
-		"route":     func(c *calls.Call) string { return c.Route },
-		"direction": func(c *calls.Call) string { return c.Direction },
-		"e1":        func(c *calls.Call) string { return fmt.Sprint(c.Route, ", E1 ", c.E1()) },
-		"circuit":   func(c *calls.Call) string { return fmt.Sprint(c.Route, ", CIC ", c.CIC) },
-		"prefix":    func(c *calls.Call) string { return c.Called[:min(digits, len(c.Called))] },
-		"interval":  func(c *calls.Call) string { return c.Start.UTC().Truncate(interval.Std()).Format(time.RFC3339) },
-		"cause": func(c *calls.Call) string {
-			if c.Cause == nil {
-				return "none"
-			}
-			return strconv.Itoa(*c.Cause)
-		},
-	}[kind]
-	if r.key == nil || kind == "prefix" && (errDigits != nil || digits < 1) || kind == "interval" && (errInterval != nil || interval.Std() < time.Minute) {
-		return nil, fmt.Errorf("by: %.40q is not one of %s, with an interval of a minute or more", by, ByHelp)
-	}
-	if kind == "interval" {
-		r.interval = interval.Std()
+	var err error
+	if r.grouping, err = parseGrouping(r.by); err != nil {
+		return nil, err
 	}
 	for _, c := range settings.Classes {
-		search, err := calls.ParseSearch(func(key string) string { return map[string]string{"filter": c.When}[key] })
+		condition, err := calls.CompileFilter(c.When)
 		if err != nil {
-			return nil, fmt.Errorf("the settings' class %q: %w", c.Name, err)
+			return nil, fmt.Errorf("the settings' class %q: filter: %w", c.Name, err)
 		}
-		r.classes = append(r.classes, class{c.Name, search})
+		r.classes = append(r.classes, class{c.Name, condition})
 	}
 	return r, nil
 }
 
+// Columns returns the columns of a call that Add reads.
+func (r *Reporter) Columns() []string {
+	columns := []string{"start", "held_s", "start_seen", "end_seen", "ended_by", "touched_by_loss", "direction", "answered", "cause", "talk_s", "post_dial_s"}
+	columns = append(columns, r.grouping.columns...)
+	for _, c := range r.classes {
+		columns = append(columns, c.Columns...)
+	}
+	return columns
+}
+
 func group(tallies map[string]*tally, name string) *tally {
-	if tallies[name] == nil && len(tallies) >= mostGroups {
+	if t := tallies[name]; t != nil {
+		return t
+	}
+	if len(tallies) >= maxGroups {
 		name = "all others"
 	}
 	if tallies[name] == nil {
-		tallies[name] = newTally(name)
+		tallies[name] = newTally(strings.Clone(name))
 	}
 	return tallies[name]
 }
 
-// Add counts a call.
+// Add counts a call, whose names have been resolved.
 func (r *Reporter) Add(c *calls.Call) {
-	r.from, r.to = min(r.from, c.Start), max(r.to, c.Start.Add(time.Duration(c.Held*1e9)))
-	kind := c.Direction
-	if i := slices.IndexFunc(r.classes, func(k class) bool { return k.search.Match(c) }); i >= 0 {
-		kind = r.classes[i].name
-	}
+	r.from = min(r.from, c.Start)
+	r.to = max(r.to, c.Start.Add(time.Duration(c.Held*1e9)))
 	r.total.add(c)
-	group(r.completion, kind).add(c)
-	if r.interval == 0 {
-		group(r.groups, r.key(c)).add(c)
+	group(r.completion, r.classOf(c)).add(c)
+	if r.grouping.interval == 0 {
+		group(r.groups, r.grouping.key(c)).add(c)
 		return
 	}
 	// An attempt counts where it starts, and its traffic where it flows.
 	attempt := *c
 	attempt.Held = 0
-	group(r.groups, r.key(c)).add(&attempt)
-	Spread(c, r.interval, func(start event.Time, seconds float64) {
-		group(r.groups, r.key(&calls.Call{Start: start})).Occupancy += seconds
+	group(r.groups, r.grouping.key(c)).add(&attempt)
+	Spread(c, r.grouping.interval, func(start event.Time, seconds float64) {
+		group(r.groups, intervalName(start)).Occupancy += seconds
 	})
+}
+
+// classOf returns the row of the completion report that a call counts in.
+func (r *Reporter) classOf(c *calls.Call) string {
+	for _, class := range r.classes {
+		if class.Holds(c) {
+			return class.name
+		}
+	}
+	return c.Direction
 }
 
 // Report returns the figures so far.
@@ -139,8 +135,8 @@ func (r *Reporter) Report() *Report {
 		return cmp.Or(strings.Compare(stem(a), stem(b)), len(a)-len(b), strings.Compare(a, b))
 	}) {
 		end := to
-		if r.interval != 0 {
-			end = from.Add(r.interval)
+		if r.grouping.interval != 0 {
+			end = from.Add(r.grouping.interval)
 		}
 		report.Groups = append(report.Groups, r.groups[name].finish(from, end, r.blocking/100))
 	}

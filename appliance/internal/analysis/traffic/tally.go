@@ -12,24 +12,20 @@ import (
 	"github.com/siete-probe/siete/firmware/isup"
 )
 
-// Outcome returns "answered", "unanswered" for a normal end, "failed", or "open" if
-// the call's end was not seen and it had no answer.
-func Outcome(c *calls.Call) string {
-	switch {
-	case c.Answered:
-		return "answered"
-	case c.Cause != nil && slices.Contains([]int{16, 17, 18, 19, 20, 21, 31}, *c.Cause):
-		return "unanswered"
-	case c.Cause == nil && !c.EndSeen:
-		return "open"
-	}
-	return "failed"
-}
-
 // Effective reports whether the network did its part, as NER counts (E.425).
 func Effective(c *calls.Call) bool {
-	return c.Answered || c.Cause != nil && slices.Contains([]int{1, 16, 17, 18, 19, 20, 21, 22, 28, 31, 50, 55, 57, 87, 88, 90}, *c.Cause)
+	if c.Answered || c.Cause == nil {
+		return c.Answered
+	}
+	switch *c.Cause {
+	case 1, 16, 17, 18, 19, 20, 21, 22, 28, 31, 50, 55, 57, 87, 88, 90:
+		return true
+	}
+	return false
 }
+
+// isNormalEnd reports whether a cause is one with which an unanswered call ends in the ordinary way.
+func isNormalEnd(cause int) bool { return cause >= 16 && cause <= 21 || cause == 31 }
 
 // Counted reports whether a call is an attempt. One that gives way in a dual seizure is made again.
 func Counted(c *calls.Call) bool { return c.StartSeen && c.EndedBy != "dual-seizure" }
@@ -70,6 +66,13 @@ type Cause struct {
 // slot is the step by which the busy hour is looked for.
 const slot = 5 * time.Minute
 
+const (
+	// maxDelay is the longest post-dial delay that is told apart, in seconds.
+	maxDelay = 600
+	// noCircuit is the cause with which a full route refuses a call.
+	noCircuit = 34
+)
+
 type tally struct {
 	Figures
 	effective, talks, refused int
@@ -85,12 +88,21 @@ func newTally(name string) *tally {
 
 // Spread calls add with the seconds that a call held its circuit in each interval.
 func Spread(c *calls.Call, interval time.Duration, add func(start event.Time, seconds float64)) {
-	for at, end := c.Start, c.Start.Add(time.Duration(c.Held*1e9)); at < end; {
-		start := event.At(at.UTC().Truncate(interval))
+	end := c.Start.Add(time.Duration(c.Held * 1e9))
+	start := Truncate(c.Start, interval)
+	for at := c.Start; at < end; start = at {
 		next := min(end, start.Add(interval))
 		add(start, next.Sub(at).Seconds())
 		at = next
 	}
+}
+
+// Truncate returns the start of the interval that a time lies in.
+func Truncate(t event.Time, interval time.Duration) event.Time {
+	if t >= 0 && 24*time.Hour%interval == 0 {
+		return t - t%event.Time(interval) // the same, and far quicker
+	}
+	return event.At(t.UTC().Truncate(interval))
 }
 
 func (t *tally) add(c *calls.Call) {
@@ -100,7 +112,16 @@ func (t *tally) add(c *calls.Call) {
 		return
 	}
 	t.Attempts++
-	*map[string]*int{"answered": &t.Answered, "unanswered": &t.Unanswered, "failed": &t.Failed, "open": &t.Open}[Outcome(c)]++
+	switch {
+	case c.Answered:
+		t.Answered++
+	case c.Cause != nil && isNormalEnd(*c.Cause):
+		t.Unanswered++
+	case c.Cause == nil && !c.EndSeen:
+		t.Open++
+	default:
+		t.Failed++
+	}
 	if Effective(c) {
 		t.effective++
 	}
@@ -108,21 +129,28 @@ func (t *tally) add(c *calls.Call) {
 		t.Touched++
 	}
 	if c.Talk != nil {
-		t.talks, t.talk = t.talks+1, t.talk+*c.Talk
+		t.talks++
+		t.talk += *c.Talk
 	}
 	if c.PostDial != nil {
-		t.delays[int(min(*c.PostDial, 600)*100+0.5)]++
+		t.delays[int(min(*c.PostDial, maxDelay)*100+0.5)]++
 	}
-	if c.Cause == nil {
-		return
+	if c.Cause != nil {
+		t.addCause(*c.Cause, c.Answered)
 	}
-	if t.causes[*c.Cause] == nil {
-		t.causes[*c.Cause] = &Cause{Cause: *c.Cause, Text: c.CauseText}
+}
+
+func (t *tally) addCause(value int, answered bool) {
+	cause := t.causes[value]
+	if cause == nil {
+		cause = &Cause{Cause: value, Text: isup.CauseName(uint8(value))}
+		t.causes[value] = cause
 	}
-	if t.causes[*c.Cause].Calls++; !c.Answered {
-		t.causes[*c.Cause].Unanswered++
+	cause.Calls++
+	if !answered {
+		cause.Unanswered++
 	}
-	if *c.Cause == 34 {
+	if value == noCircuit {
 		t.refused++
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/siete-probe/siete/appliance/internal/core/event"
 	"github.com/siete-probe/siete/appliance/internal/decode/dissect"
 	"github.com/siete-probe/siete/firmware/ansi41"
+	"github.com/siete-probe/siete/firmware/mtp3"
 	"github.com/siete-probe/siete/firmware/sccp"
 	"github.com/siete-probe/siete/firmware/tcap"
 )
@@ -27,11 +28,19 @@ type sighting struct {
 func (t *Tracker) node(p *dissect.Packet, a *sccp.Address, labelled uint32) string {
 	switch {
 	case a.HasPointCode && a.PointCode != 0 && (a.SSN != 0 || !a.HasSSN): // subsystem 0 is the mark of an address in the wrong layout
-		return t.names.Point(a.PointCode, p.Variant)
+		return t.ref(a.PointCode, p.Variant)
 	case len(a.Signals) > 0 && !a.RouteOnSSN:
 		return a.Digits()
 	}
-	return t.names.Point(labelled, p.Variant)
+	return t.ref(labelled, p.Variant)
+}
+
+// ref keeps to the first label, since over SIGTRAN the decoder's guess of it may change.
+func (t *Tracker) ref(code uint32, v mtp3.Variant) string {
+	if t.refs[code] == "" {
+		t.refs[code] = dissect.PointRef(code, v)
+	}
+	return t.refs[code]
 }
 
 // Message takes a TCAP message.
@@ -40,7 +49,7 @@ func (t *Tracker) Message(p *dissect.Packet) {
 	if !m.Type.Known() {
 		return
 	}
-	t.makeRoom(p.Time)
+	t.trim()
 	t.heard[[2]uint32{p.Label.OPC, p.Label.DPC}] = true
 	from, to := t.node(p, &p.SCCP.Calling, p.Label.OPC), t.node(p, &p.SCCP.Called, p.Label.DPC)
 	d := t.bySerial[m.Serial]
@@ -48,7 +57,7 @@ func (t *Tracker) Message(p *dissect.Packet) {
 		d = t.restored[owner{m.Destination, p.Label.DPC}]
 	}
 	if m.Returned {
-		if d != nil && !d.ended {
+		if d != nil && !d.ended() {
 			d.End, d.Error = p.Time, p.SCCP.CauseName()
 			d.Messages = Append(d.Messages, Message{p.Time, p.SCCP.Type.String(), from, to, p.Position})
 			t.end(d, Returned)
@@ -63,7 +72,7 @@ func (t *Tracker) Message(p *dissect.Packet) {
 		t.bySerial[m.Serial] = s.dialogue
 		return
 	}
-	if d == nil || d.ended {
+	if d == nil || d.ended() {
 		d = t.begin(p, from, to)
 	}
 	t.bySerial[m.Serial], t.sighted[sum.Sum64()] = d, sighting{p.Time, p.Message.Link, d}
@@ -73,14 +82,15 @@ func (t *Tracker) Message(p *dissect.Packet) {
 func (t *Tracker) begin(p *dissect.Packet, from, to string) *open {
 	m := p.TCAP
 	t.count++
-	d := &open{Began: p.Time, Points: [2]uint32{p.Label.OPC, p.Label.DPC}, IDs: [2]tcap.ID{m.Origin, m.Destination}, Transaction: Transaction{
-		ID: search.NewID(p.Time, strconv.FormatUint(t.count%(1<<20), 36)), From: from, To: to, Start: p.Time, Outcome: Open,
+	d := &open{Began: t.table.Steady(p.Time), Points: [2]uint32{p.Label.OPC, p.Label.DPC}, IDs: [2]tcap.ID{m.Origin, m.Destination}, Transaction: Transaction{
+		ID: search.NewID(p.Time, t.count), From: from, To: to, Start: p.Time, Outcome: Open,
 		StartSeen: m.Type.Opens() || m.Type == tcap.Unidirectional || m.Type == tcap.ANSIUnidirectional,
 	}}
 	if m.Type.Closes() && !d.StartSeen { // it is the asked node that closes, as a rule
 		d.From, d.To, d.Points, d.IDs = to, from, [2]uint32{p.Label.DPC, p.Label.OPC}, [2]tcap.ID{m.Destination}
 	}
-	t.open[d] = struct{}{}
+	d.handle = t.table.Add(d.class(), p.Time)
+	*t.table.At(d.handle) = d
 	return d
 }
 
@@ -105,11 +115,13 @@ func (t *Tracker) apply(d *open, p *dissect.Packet, from string) {
 	if end == 1 {
 		arrow.From, arrow.To = d.To, d.From
 		if d.Response == nil && d.StartSeen {
-			response = new(math.Round(max(0, p.Time.Sub(d.Began).Seconds())*1e6) / 1e6)
+			response = new(math.Round(max(0, t.table.Steady(p.Time).Sub(d.Began).Seconds())*1e6) / 1e6)
 			d.Response = response
 		}
 	}
-	d.Last, d.End, d.IDs[end] = p.Time, p.Time, cmp.Or(d.IDs[end], m.Origin)
+	d.End = p.Time
+	d.IDs[end] = cmp.Or(d.IDs[end], m.Origin)
+	t.table.Use(d.handle, d.class(), p.Time)
 	if m.Application != 0 || d.Application == "" {
 		d.Application = m.Application.String()
 	}
@@ -121,7 +133,7 @@ func (t *Tracker) apply(d *open, p *dissect.Packet, from string) {
 			step := d.ansi41(m, c, end)
 			name = cmp.Or(step.name(), name)
 			step.Message, step.Response, response = Message{p.Time, name, arrow.From, arrow.To, p.Position}, response, nil
-			t.step(step)
+			t.options.Step(step)
 		}
 		if len(names) < 8 {
 			names = append(names, name)
@@ -136,7 +148,7 @@ func (t *Tracker) apply(d *open, p *dissect.Packet, from string) {
 	switch {
 	case m.Type.Aborts() || m.Dialogue.Refused:
 		for _, w := range d.Waiting {
-			t.step(&Step{Message: arrow, Transaction: d.ID, Kind: tcap.Error, Operation: w.Operation, Parameters: new(ansi41.Parameters)})
+			t.options.Step(&Step{Message: arrow, Transaction: d.ID, Kind: tcap.Error, Operation: w.Operation, Parameters: new(ansi41.Parameters)})
 		}
 		d.Error = cmp.Or(d.Error, m.AbortReason())
 		t.end(d, Aborted)

@@ -111,3 +111,6 @@ func (f *Figures) Print(to io.Writer) error {
 	}
 	return w.Flush()
 }
+
+// FigureColumns are the columns that Figures.Add reads.
+var FigureColumns = []string{"application", "operation", "to", "outcome", "response_s"}

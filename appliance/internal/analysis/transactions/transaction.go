@@ -30,75 +30,86 @@ const (
 
 // Transaction is a dialogue's record. docs/services.md defines its keys.
 type Transaction struct {
-	ID          string     `json:"id"`
-	Application string     `json:"application"`
-	From        string     `json:"from"`
-	To          string     `json:"to"`
-	Start       event.Time `json:"start"`
-	End         event.Time `json:"end"`
-	StartSeen   bool       `json:"start_seen"`
-	Touched     bool       `json:"touched_by_loss"`
+	ID          string `json:"id" parquet:"id"`
+	Application string `json:"application" parquet:"application,dict"`
+	// From and To are global titles, or references until Resolve has made names of them.
+	From      string     `json:"from" parquet:"from,dict"`
+	To        string     `json:"to" parquet:"to,dict"`
+	Start     event.Time `json:"start" parquet:"start,timestamp(nanosecond),delta"`
+	End       event.Time `json:"end" parquet:"end,timestamp(nanosecond),delta"`
+	StartSeen bool       `json:"start_seen" parquet:"start_seen"`
+	Touched   bool       `json:"touched_by_loss" parquet:"touched_by_loss"`
 	// Operation is the first that was invoked.
-	Operation string   `json:"operation"`
-	Outcome   string   `json:"outcome"`
-	Error     string   `json:"error,omitempty"`
-	Response  *float64 `json:"response_s"`
+	Operation string   `json:"operation" parquet:"operation,dict"`
+	Outcome   string   `json:"outcome" parquet:"outcome,dict"`
+	Error     string   `json:"error,omitempty" parquet:"error,dict"`
+	Response  *float64 `json:"response_s" parquet:"response_s"`
 
-	MIN     string `json:"min,omitempty"`
-	IMSI    string `json:"imsi,omitempty"`
-	Calling string `json:"calling,omitempty"`
-	Called  string `json:"called,omitempty"`
+	MIN     string `json:"min,omitempty" parquet:"min"`
+	IMSI    string `json:"imsi,omitempty" parquet:"imsi"`
+	Calling string `json:"calling,omitempty" parquet:"calling"`
+	Called  string `json:"called,omitempty" parquet:"called"`
 	// Number is the subscriber's own.
-	Number string `json:"number,omitempty"`
+	Number string `json:"number,omitempty" parquet:"number"`
 
-	Messages []Message `json:"messages"`
+	Messages []Message `json:"messages" parquet:"messages,list"`
 }
 
 // Message is one arrow of a ladder.
 type Message struct {
-	Time     event.Time     `json:"time"`
-	Type     string         `json:"type"`
-	From     string         `json:"from"`
-	To       string         `json:"to"`
-	Position event.Position `json:"position,omitzero"`
+	Time     event.Time     `json:"time" parquet:"time,timestamp(nanosecond),delta"`
+	Type     string         `json:"type" parquet:"type,dict"`
+	From     string         `json:"from" parquet:"from,dict"`
+	To       string         `json:"to" parquet:"to,dict"`
+	Position event.Position `json:"position,omitzero" parquet:"position"`
 }
 
-// mostMessages bounds a record. Past it, the middle is not listed.
-const mostMessages = 64
+// maxMessages bounds a record. Past it, the middle is not listed.
+const maxMessages = 64
 
 // Append adds a message to a record's list.
 func Append(list []Message, m Message) []Message {
-	if len(list) >= mostMessages {
-		list = slices.Delete(list, mostMessages/2, mostMessages/2+1)
+	if len(list) >= maxMessages {
+		list = slices.Delete(list, maxMessages/2, maxMessages/2+1)
 	}
 	return append(list, m)
 }
 
-// SearchKeys are the conditions of a search.
-var SearchKeys = search.Keys([2]string{"min", "a MIN, or its start"}, [2]string{"imsi", "an IMSI, or its start"},
-	[2]string{"operation", "the first operation's name"}, [2]string{"outcome", "an outcome, such as time-out"}, [2]string{"node", "either end"})
+// Head returns what a transaction is ordered by.
+func (t *Transaction) Head() search.Head { return search.Head{Start: t.Start, ID: t.ID} }
 
-// Head makes a Transaction a lookup.Record. A subscriber known both by MIN and by IMSI has no place for more than one party.
-func (t *Transaction) Head() search.Head {
-	h := search.Head{Start: t.Start, ID: t.ID}
-	numbers := slices.DeleteFunc([]string{t.MIN, t.IMSI, t.Number, t.Called, t.Calling}, func(n string) bool { return n == "" })
-	copy(h.Numbers[:], slices.Compact(numbers))
-	return h
+// Clone returns a copy that shares nothing that may change.
+func (t *Transaction) Clone() *Transaction {
+	clone := *t
+	clone.Messages = slices.Clone(t.Messages)
+	return &clone
 }
 
-// Has is that of lookup.Record.
-func (t *Transaction) Has(key, value string) bool {
-	switch key {
-	case "min":
-		return strings.HasPrefix(t.MIN, value)
-	case "imsi":
-		return strings.HasPrefix(t.IMSI, value)
-	case "node":
-		return strings.EqualFold(t.From, value) || strings.EqualFold(t.To, value)
-	case "outcome":
-		return strings.EqualFold(t.Outcome, value)
+// Rename passes the name of each node through a function. It changes nothing that the
+// transaction shares with a copy.
+func (t *Transaction) Rename(rename func(string) string) {
+	t.From = rename(t.From)
+	t.To = rename(t.To)
+	t.Messages = Renamed(t.Messages, rename)
+}
+
+// Renamed returns a copy of some messages, with the name of each node passed through a function.
+func Renamed(list []Message, rename func(string) string) []Message {
+	list = slices.Clone(list)
+	for i := range list {
+		list[i].From = rename(list[i].From)
+		list[i].To = rename(list[i].To)
 	}
-	return strings.EqualFold(t.Operation, value)
+	return list
+}
+
+// Places returns where some messages are in the traces.
+func Places(list []Message) []search.Place {
+	var places []search.Place
+	for _, m := range list {
+		places = append(places, search.Place{Position: m.Position, Time: m.Time})
+	}
+	return places
 }
 
 // CSVHeader is the first row of transactions as CSV.

@@ -21,12 +21,12 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/siete-probe/siete/appliance/internal/app/node"
 	"github.com/siete-probe/siete/appliance/internal/app/probe"
 	"github.com/siete-probe/siete/appliance/internal/core/atomicfile"
 	"github.com/siete-probe/siete/appliance/internal/fleet/keys"
 	"github.com/siete-probe/siete/appliance/internal/fleet/merge"
 	"github.com/siete-probe/siete/appliance/internal/fleet/wire"
-	"github.com/siete-probe/siete/appliance/internal/store/records"
 	"github.com/siete-probe/siete/config"
 )
 
@@ -138,8 +138,7 @@ func (c *collector) check() error {
 		}
 	}
 	// Wrong rules, plans or tariffs would otherwise show only as each site fails.
-	_, err := records.New(filepath.Join(c.Data, sitesDir, "records.db"), nil, c.Settings, c.Warn)
-	return err
+	return node.Check(c.Settings)
 }
 
 func (c *collector) remember() error {
@@ -221,7 +220,7 @@ func (c *collector) site(ctx context.Context, name string) *site {
 	}
 	delete(c.broken, name)
 	c.sites[name] = s
-	c.tasks.Go(func() { s.run(ctx) })
+	c.tasks.Go(func() { s.Run(ctx) })
 	c.tasks.Go(func() { c.consume(ctx, s) })
 	return s
 }

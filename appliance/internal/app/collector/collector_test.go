@@ -17,6 +17,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/siete-probe/siete/appliance/internal/analysis/search"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
 	"github.com/siete-probe/siete/appliance/internal/fleet/wire"
 	"github.com/siete-probe/siete/appliance/internal/input/demo"
@@ -73,11 +74,11 @@ func (r *rig) fill(site string, events []event.Event) {
 		events[i].Position = event.Position{Trace: 1, Event: uint64(i + 1)}
 	}
 	r.give(site, "p", events, 0, len(events))
-	require.Eventually(r.t, func() bool { return r.lookup(site).records.Reached() >= events[len(events)-1].Time }, time.Minute, time.Millisecond)
+	require.Eventually(r.t, func() bool { return r.lookup(site).Records.Reached() >= events[len(events)-1].Time }, time.Minute, time.Millisecond)
 }
 
 func (r *rig) stored(site string) []*event.Event {
-	events, err := event.All(r.lookup(site).store.Between(r.ctx, event.Earliest, event.Latest, event.Position{}))
+	events, err := event.All(r.lookup(site).Traces.Between(r.ctx, event.Earliest, event.Latest, event.Position{}))
 	require.NoError(r.t, err)
 	return events
 }
@@ -258,7 +259,7 @@ func requireCursor(t *testing.T, text string) {
 func TestCursorsReadBack(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for range 500 {
-		m := mark{event.Time(r.Int64() - r.Int64()), fmt.Sprint("a.", r.Int()), "north-1"}
+		m := mark{search.Head{Start: event.Time(r.Int64() - r.Int64()), ID: fmt.Sprint("a.", r.Int())}, "north-1"}
 		got, err := parseMark(m.String())
 		require.NoError(t, err)
 		require.Equal(t, m, got)
@@ -269,6 +270,6 @@ func TestCursorsReadBack(t *testing.T) {
 }
 
 func FuzzCursor(f *testing.F) {
-	f.Add(mark{noon, "abc-1", "north"}.String())
+	f.Add(mark{search.Head{Start: noon, ID: "abc-1"}, "north"}.String())
 	f.Fuzz(requireCursor)
 }

@@ -12,7 +12,6 @@ import (
 	"sync"
 
 	"github.com/siete-probe/siete/appliance/internal/core/atomicfile"
-	"github.com/siete-probe/siete/appliance/internal/core/event"
 	"github.com/siete-probe/siete/appliance/internal/fleet/merge"
 	"github.com/siete-probe/siete/config"
 )
@@ -130,30 +129,30 @@ func (c *collector) formGroups(ctx context.Context) {
 
 func (c *collector) startGroup(ctx context.Context, p config.Group, folder string) (g *group, err error) {
 	g = &group{name: p.Name, folder: folder}
-	g.unit, err = c.openUnit(filepath.Join(c.Data, groupsDir, folder), "group", p.Name, func() event.Position {
+	g.unit, err = c.openUnit(filepath.Join(c.Data, groupsDir, folder), "group", p.Name, func() merge.Progress {
 		_, end, _ := g.merger.State()
-		return end
+		return merge.Progress{End: end}
 	})
 	if err != nil {
 		return nil, err
 	}
-	g.store.NumberFrom(firstGroupTrace)
+	g.Traces.NumberFrom(firstGroupTrace)
 	var sources []merge.Source
 	for _, name := range p.Sites {
 		s := c.lookup(name)
-		g.sites, sources = append(g.sites, s), append(sources, merge.Source{Name: name, Archive: s.store, Progress: func() merge.Progress {
+		g.sites, sources = append(g.sites, s), append(sources, merge.Source{Name: name, Archive: s.Traces, Progress: func() merge.Progress {
 			progress := s.reached()
 			progress.Silent = s.silent(c.Settings.Collect.Wait.Std())
 			return progress
 		}})
 	}
-	if g.merger, err = merge.New(g.store, sources, c.Settings.Network, g.warn); err != nil {
+	if g.merger, err = merge.New(g.Traces, sources, c.Settings.Network, g.warn); err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	var running sync.WaitGroup
 	running.Go(func() { g.merger.Run(ctx) })
-	running.Go(func() { g.run(ctx) })
+	running.Go(func() { g.Run(ctx) })
 	c.tasks.Go(running.Wait)
 	g.stop = func() {
 		cancel()

@@ -3,7 +3,6 @@ package collector
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"net/http"
 	"slices"
@@ -12,7 +11,7 @@ import (
 	"time"
 
 	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
-	"github.com/siete-probe/siete/appliance/internal/store/records"
+	"github.com/siete-probe/siete/appliance/internal/analysis/search"
 	"github.com/siete-probe/siete/appliance/internal/web/reply"
 )
 
@@ -90,37 +89,45 @@ func chain(first Leg, candidates []Leg) []Leg {
 	return legs
 }
 
-func (c *collector) legs(w http.ResponseWriter, r *http.Request) {
+// firstLeg returns the call that a request names. If there is none, it answers and returns false.
+func (c *collector) firstLeg(w http.ResponseWriter, r *http.Request) (Leg, bool) {
 	s := c.named(w, r)
 	if s == nil {
-		return
+		return Leg{}, false
 	}
-	var first Leg
-	var err error
-	if _, ok := records.StartOf(r.PathValue("id")); ok {
-		for _, p := range c.answering(s, r) {
-			call := new(calls.Call)
-			if err = p.ask(r.Context(), "/api/v1/calls/"+r.PathValue("id"), nil, call); err == nil {
-				first = Leg{p.Origin, call}
-				break
-			}
+	var failure error
+	for _, p := range c.answering(s, r) {
+		found, err := p.Records.Calls().Newest(r.Context(), search.ByID(r.PathValue("id")), 1)
+		if len(found) > 0 {
+			return Leg{p.Origin, found[0]}, true
 		}
+		failure = cmp.Or(failure, err)
 	}
-	if a, refused := errors.AsType[*answer](err); first.Call == nil && refused && a.status >= http.StatusInternalServerError {
-		reply.Error(w, a.status, "%v", a)
-		return
-	} else if first.Call == nil {
+	if failure != nil {
+		reply.Error(w, http.StatusServiceUnavailable, "%v", failure)
+	} else {
 		reply.Error(w, http.StatusNotFound, "no such call")
+	}
+	return Leg{}, false
+}
+
+func (c *collector) legs(w http.ResponseWriter, r *http.Request) {
+	first, ok := c.firstLeg(w, r)
+	if !ok {
 		return
 	}
+	around := search.Query{From: first.Start.Add(-legsWithin), To: first.Start.Add(legsWithin)}
 	var mu sync.Mutex
 	var candidates []Leg
 	missing, ok := fanOut(w, r, c.partsOf(c.allSites()...), func(ctx context.Context, p part) error {
-		return p.visitCalls(ctx, func(string) string { return "" }, first.Start.Add(-legsWithin), first.Start.Add(legsWithin), func(call *calls.Call) {
+		return p.Records.Calls().Each(ctx, p.narrow(around), func(call *calls.Call) {
+			if !sameNumber(call.Calling, first.Calling) && !sameCalled(call, first.Call) {
+				return
+			}
 			mu.Lock()
 			defer mu.Unlock()
-			if len(candidates) < mostCandidates && (sameNumber(call.Calling, first.Calling) || sameCalled(call, first.Call)) {
-				candidates = append(candidates, Leg{p.Origin, call})
+			if len(candidates) < mostCandidates {
+				candidates = append(candidates, Leg{p.Origin, call.Clone()})
 			}
 		})
 	})

@@ -3,82 +3,104 @@ package collector
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"net/http"
 	"slices"
 	"strings"
 	"sync"
-	"time"
 
+	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
+	"github.com/siete-probe/siete/appliance/internal/analysis/traffic"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
 	"github.com/siete-probe/siete/appliance/internal/web/reply"
 )
 
-// longestList bounds an answer that is not in pages.
-const longestList = 200_000
+// listRow is a row of an answer that is not in pages.
+type listRow struct {
+	time event.Time
+	site string
+	// value is the row with its Origin.
+	value any
+}
 
 // listed answers with the rows of every part, in order of time and then of site.
-func listed(w http.ResponseWriter, r *http.Request, parts []part) {
+func listed(w http.ResponseWriter, r *http.Request, parts []part, ask func(ctx context.Context, p part, from, to event.Time) ([]listRow, error)) {
 	q := reply.ParseQuery(r)
 	from, to := q.Span()
 	if q.Refused(w) {
 		return
 	}
-	type row struct {
-		Start, Raised event.Time
-		site          string
-		record        json.RawMessage
-	}
 	var mu sync.Mutex
-	var rows []row
+	var all []listRow
 	_, ok := fanOut(w, r, parts, func(ctx context.Context, p part) error {
-		var records []json.RawMessage
-		if query := p.within(r.URL.Query(), from, to); query != nil {
-			if err := p.ask(ctx, r.URL.Path, query, &records); err != nil {
-				return err
-			}
+		rows, err := ask(ctx, p, from, to)
+		if err != nil {
+			return err
 		}
 		mu.Lock()
 		defer mu.Unlock()
-		if len(rows)+len(records) > longestList {
-			return refusal("more than %d rows: narrow it with site, from and to", longestList)
+		if len(all)+len(rows) > maxRows {
+			return errTooManyRows
 		}
-		for _, record := range records {
-			rows = append(rows, row{site: p.Site, record: p.stamp(record)})
-			_ = json.Unmarshal(record, &rows[len(rows)-1]) // a row with no time comes first
-		}
+		all = append(all, rows...)
 		return nil
 	})
 	if !ok {
 		return
 	}
-	slices.SortStableFunc(rows, func(a, b row) int {
-		return cmp.Or(cmp.Compare(a.Start, b.Start), cmp.Compare(a.Raised, b.Raised), strings.Compare(a.site, b.site))
-	})
-	list := make([]json.RawMessage, len(rows))
-	for i := range rows {
-		list[i] = rows[i].record
+	slices.SortStableFunc(all, func(a, b listRow) int { return cmp.Or(cmp.Compare(a.time, b.time), strings.Compare(a.site, b.site)) })
+	values := make([]any, len(all))
+	for i := range all {
+		values[i] = all[i].value
 	}
-	reply.JSON(w, http.StatusOK, list)
+	reply.JSON(w, http.StatusOK, values)
 }
 
-// figures come in quarters of an hour, so a group hands over to its sites at the start of one.
-func figures(w http.ResponseWriter, r *http.Request, parts []part) {
-	for i := range parts {
-		for _, end := range []*event.Time{&parts[i].from, &parts[i].to} {
-			if *end != event.Earliest && *end != event.Latest {
-				*end = event.At(end.UTC().Truncate(15 * time.Minute))
-			}
+// listFigures answers with the figures. They come in quarters of an hour, so a group hands
+// over to its sites at the start of one.
+func listFigures(w http.ResponseWriter, r *http.Request, parts []part) {
+	type siteRow struct {
+		Origin
+		traffic.Row
+	}
+	truncate := func(t event.Time) event.Time {
+		if t == event.Earliest || t == event.Latest {
+			return t
 		}
+		return traffic.Truncate(t, traffic.Interval)
 	}
-	listed(w, r, parts)
+	listed(w, r, parts, func(ctx context.Context, p part, from, to event.Time) ([]listRow, error) {
+		figures, err := p.Records.Figures(ctx, max(from, truncate(p.from)), min(to, truncate(p.to)))
+		var rows []listRow
+		for _, row := range figures {
+			rows = append(rows, listRow{row.Start, p.Site, siteRow{p.Origin, row}})
+		}
+		return rows, err
+	})
 }
 
-// standing answers for findings and circuits, which last, and so cannot be split by time.
-func standing(w http.ResponseWriter, r *http.Request, parts []part) {
-	parts = present(parts)
-	for i := range parts {
-		parts[i].from = event.Earliest
+// listFindings answers with the findings. They last, and so cannot be split by time between a group and its sites.
+func listFindings(w http.ResponseWriter, r *http.Request, parts []part) {
+	listed(w, r, present(parts), func(ctx context.Context, p part, from, to event.Time) ([]listRow, error) {
+		found, err := p.Records.Findings(ctx, from, to)
+		var rows []listRow
+		for _, f := range found {
+			rows = append(rows, listRow{f.Raised, p.Site, Finding{p.Origin, f}})
+		}
+		return rows, err
+	})
+}
+
+func listCircuits(w http.ResponseWriter, r *http.Request, parts []part) {
+	type siteCircuit struct {
+		Origin
+		*calls.Circuit
 	}
-	listed(w, r, parts)
+	listed(w, r, present(parts), func(ctx context.Context, p part, _, _ event.Time) ([]listRow, error) {
+		circuits, err := p.Records.Circuits(ctx)
+		var rows []listRow
+		for i := range circuits {
+			rows = append(rows, listRow{site: p.Site, value: siteCircuit{p.Origin, &circuits[i]}})
+		}
+		return rows, err
+	})
 }

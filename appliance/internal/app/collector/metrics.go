@@ -54,7 +54,7 @@ func (m fleetMetrics) Collect(to chan<- prometheus.Metric) {
 	status := c.status()
 	gauge("collector_up", "Whether the streams can be read.", one(status.Error == ""))
 	if sites := c.allSites(); len(sites) > 0 {
-		usage := sites[0].store.Usage()
+		usage := sites[0].Traces.Usage()
 		gauge("collector_disk_free_bytes", "Free space on the collector's disk.", float64(usage.FreeBytes))
 		gauge("collector_disk_bytes", "The size of the collector's disk.", float64(usage.TotalBytes))
 	}

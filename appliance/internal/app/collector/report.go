@@ -7,28 +7,15 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
+	"github.com/siete-probe/siete/appliance/internal/analysis/search"
 	"github.com/siete-probe/siete/appliance/internal/analysis/traffic"
-	"github.com/siete-probe/siete/appliance/internal/core/event"
+	"github.com/siete-probe/siete/appliance/internal/store/records"
+	"github.com/siete-probe/siete/appliance/internal/web/api"
 	"github.com/siete-probe/siete/appliance/internal/web/reply"
+	"github.com/siete-probe/siete/config"
 )
-
-// visitCalls gives visit the part's calls that a search picks within a span.
-func (p part) visitCalls(ctx context.Context, get func(key string) string, from, to event.Time, visit func(*calls.Call)) error {
-	s, err := calls.ParseSearch(get)
-	if err != nil {
-		return refusal("%v", err)
-	}
-	if s.From, s.To = max(from, p.from), min(to, p.to); s.From >= s.To {
-		return nil
-	}
-	return p.records.VisitCalls(ctx, s, func(c *calls.Call) bool {
-		visit(c)
-		return true
-	})
-}
 
 // reportRow is a row of a report. Its site is empty if it sums up all sites.
 type reportRow struct {
@@ -36,65 +23,96 @@ type reportRow struct {
 	traffic.Figures
 }
 
-// report sums up the calls themselves, since percentiles and busy hours cannot be added.
+// fleetReport sums up the calls themselves, since percentiles and busy hours cannot be added.
+type fleetReport struct {
+	by       string
+	settings config.Records
+	query    search.Query
+	// lastDay says that each part reports on its own last 24 hours.
+	lastDay bool
+
+	mu    sync.Mutex
+	whole *traffic.Reporter
+	// groups has each part's own rows, and totals each part's total.
+	groups, totals []reportRow
+}
+
+// isBySite reports whether the rows belong to a site, as routes and circuits do. Causes, prefixes and times do not.
+func (f *fleetReport) isBySite() bool {
+	kind, _, _ := strings.Cut(cmp.Or(f.by, "route"), ":")
+	return kind == "route" || kind == "e1" || kind == "circuit"
+}
+
+func (f *fleetReport) add(ctx context.Context, p part) error {
+	own, err := traffic.NewReporter(f.by, f.settings)
+	if err != nil {
+		return err
+	}
+	query := f.query
+	if f.lastDay {
+		query.From = records.LastDay(p.Records, query.To)
+	}
+	err = p.Records.Traffic(ctx, p.narrow(query), own.Columns(), func(call *calls.Call) {
+		own.Add(call)
+		f.mu.Lock()
+		defer f.mu.Unlock()
+		f.whole.Add(call)
+	})
+	report := own.Report()
+	report.Total.Name = cmp.Or(p.Group, p.Site)
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.totals = append(f.totals, reportRow{p.Origin, report.Total})
+	if f.isBySite() {
+		for _, figures := range report.Groups {
+			f.groups = append(f.groups, reportRow{p.Origin, figures})
+		}
+	}
+	if len(f.groups) > maxRows {
+		return errTooManyRows
+	}
+	return err
+}
+
 func (c *collector) report(w http.ResponseWriter, r *http.Request, parts []part) {
 	q := reply.ParseQuery(r)
-	from, to := q.Span()
-	whole, err := traffic.NewReporter(q.String("by"), c.Settings.Records)
+	q.Span() // only a wrong one is refused
+	f := &fleetReport{by: q.String("by"), settings: c.Settings.Records, lastDay: q.String("from") == "", groups: []reportRow{}, totals: []reportRow{}}
+	var err error
+	f.whole, err = traffic.NewReporter(f.by, f.settings)
 	q.Fail("report", err)
-	csv := wantsCSV(q)
+	f.query = api.ParseSearch(q, calls.Kind)
+	asCSV := q.WantsCSV()
 	if q.Refused(w) {
 		return
 	}
-	// Routes and circuits belong to a site. Causes, prefixes and times do not.
-	kind, _, _ := strings.Cut(cmp.Or(q.String("by"), "route"), ":")
-	bySite := kind == "route" || kind == "e1" || kind == "circuit"
-	var mu sync.Mutex
-	rows, totals := []reportRow{}, []reportRow{}
-	missing, ok := fanOut(w, r, parts, func(ctx context.Context, p part) error {
-		own, _ := traffic.NewReporter(q.String("by"), c.Settings.Records) // that has been tried
-		from := from
-		if q.String("from") == "" {
-			from = min(p.records.Reached(), to).Add(-24 * time.Hour)
-		}
-		err := p.visitCalls(ctx, q.String, from, to, func(call *calls.Call) {
-			own.Add(call)
-			mu.Lock()
-			defer mu.Unlock()
-			whole.Add(call)
-		})
-		report := own.Report()
-		mu.Lock()
-		defer mu.Unlock()
-		report.Total.Name = cmp.Or(p.Group, p.Site)
-		totals = append(totals, reportRow{p.Origin, report.Total})
-		for i := 0; bySite && i < len(report.Groups); i++ {
-			rows = append(rows, reportRow{p.Origin, report.Groups[i]})
-		}
-		if len(rows) > longestList {
-			return refusal("more than %d rows: narrow it with site", longestList)
-		}
-		return err
-	})
+	missing, ok := fanOut(w, r, parts, f.add)
 	if !ok {
 		return
 	}
-	report := whole.Report()
-	for i := 0; !bySite && i < len(report.Groups); i++ {
-		rows = append(rows, reportRow{Figures: report.Groups[i]})
+	report := f.whole.Report()
+	if !f.isBySite() {
+		for _, figures := range report.Groups {
+			f.groups = append(f.groups, reportRow{Figures: figures})
+		}
 	}
-	for _, list := range [][]reportRow{rows, totals} {
-		slices.SortStableFunc(list, func(a, b reportRow) int { return strings.Compare(a.Site, b.Site) })
-	}
-	if !csv {
-		reply.JSON(w, http.StatusOK, struct {
-			*traffic.Report
-			Groups  []reportRow `json:"groups"`
-			Sites   []reportRow `json:"sites"`
-			Missing []string    `json:"missing,omitempty"`
-		}{report, rows, totals, missing})
+	bySite := func(a, b reportRow) int { return strings.Compare(a.Site, b.Site) }
+	slices.SortStableFunc(f.groups, bySite)
+	slices.SortStableFunc(f.totals, bySite)
+	if asCSV {
+		reply.CSV(w, "report.csv", reportCSV(report, f.groups))
 		return
 	}
+	reply.JSON(w, http.StatusOK, struct {
+		*traffic.Report
+		Groups  []reportRow `json:"groups"`
+		Sites   []reportRow `json:"sites"`
+		Missing []string    `json:"missing,omitempty"`
+	}{report, f.groups, f.totals, missing})
+}
+
+// reportCSV puts each row's site before its name.
+func reportCSV(report *traffic.Report, rows []reportRow) []byte {
 	report.Groups = nil
 	for _, row := range rows {
 		if row.Site != "" {
@@ -102,5 +120,5 @@ func (c *collector) report(w http.ResponseWriter, r *http.Request, parts []part)
 		}
 		report.Groups = append(report.Groups, row.Figures)
 	}
-	reply.CSV(w, "report.csv", report.CSV())
+	return report.CSV()
 }

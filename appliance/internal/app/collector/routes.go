@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/siete-probe/siete/appliance/internal/analysis/search"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
-	"github.com/siete-probe/siete/appliance/internal/store/records"
 	"github.com/siete-probe/siete/appliance/internal/web/api"
 	"github.com/siete-probe/siete/appliance/internal/web/pages"
 	"github.com/siete-probe/siete/appliance/internal/web/reply"
@@ -39,9 +39,15 @@ func (c *collector) routes() http.Handler {
 		}
 	}
 	mux.HandleFunc("GET /api/v1/calls/{id}/legs", seated(c.legs))
-	for name, search := range map[string]func(http.ResponseWriter, *http.Request, []part){
-		"calls": paged("calls"), "transactions": paged("transactions"), "sessions": paged("sessions"), "charges": paged("charges"),
-		"findings": standing, "circuits": standing, "figures": figures, "report": c.report,
+	for name, serve := range map[string]func(http.ResponseWriter, *http.Request, []part){
+		"calls":        callPager.serve,
+		"transactions": transactionPager.serve,
+		"sessions":     sessionPager.serve,
+		"charges":      chargePager.serve,
+		"findings":     listFindings,
+		"circuits":     listCircuits,
+		"figures":      listFigures,
+		"report":       c.report,
 	} {
 		mux.HandleFunc("GET /api/v1/"+name, func(w http.ResponseWriter, r *http.Request) {
 			query, sites := r.URL.Query(), c.allSites()
@@ -53,7 +59,7 @@ func (c *collector) routes() http.Handler {
 				}
 				sites = []*site{c.lookup(asked)}
 			}
-			seated(func(w http.ResponseWriter, r *http.Request) { search(w, r, c.partsOf(sites...)) })(w, r)
+			seated(func(w http.ResponseWriter, r *http.Request) { serve(w, r, c.partsOf(sites...)) })(w, r)
 		})
 	}
 	mux.HandleFunc("GET /api/v1/", c.serveSite)
@@ -96,7 +102,7 @@ func (c *collector) answering(s *site, r *http.Request) []part {
 	merged, own := g.parts()[0], part{s.unit, Origin{s.name, g.name, true}, event.Earliest, event.Latest}
 	_, until := reply.ParseQuery(r).Span()
 	if steps := strings.Split(r.URL.Path, "/"); len(steps) > 4 {
-		if start, isID := records.StartOf(steps[4]); isID && strings.Contains(steps[4], "-") {
+		if start, isID := search.StartOf(steps[4]); isID && strings.Contains(steps[4], "-") {
 			until = start + 1
 		}
 	}
@@ -117,7 +123,6 @@ func (c *collector) serveSite(w http.ResponseWriter, r *http.Request) {
 		if w.Header().Del(provisionalHeader); p.Provisional {
 			w.Header().Set(provisionalHeader, "true")
 		}
-		p.awaitOpen(r.Context())
 		attempt := &unlessMissing{ResponseWriter: w, last: i == len(parts)-1}
 		if p.routes.ServeHTTP(attempt, r); !attempt.missing {
 			return

@@ -1,176 +1,207 @@
 package collector
 
 import (
+	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
-	"slices"
 	"strconv"
 	"strings"
 	"sync"
 
+	"github.com/siete-probe/siete/appliance/internal/analysis/billing"
 	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
+	"github.com/siete-probe/siete/appliance/internal/analysis/prepaid"
+	"github.com/siete-probe/siete/appliance/internal/analysis/search"
+	"github.com/siete-probe/siete/appliance/internal/analysis/transactions"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
+	"github.com/siete-probe/siete/appliance/internal/store/records"
+	"github.com/siete-probe/siete/appliance/internal/web/api"
 	"github.com/siete-probe/siete/appliance/internal/web/reply"
 )
 
-const longestPage = 10_000
-
 // mark is a record's place in the order of the whole fleet. Two sites may have the same ID.
 type mark struct {
-	Start event.Time `json:"start"`
-	ID    string     `json:"id"`
-	site  string
+	search.Head
+	site string
 }
 
 func (m mark) compare(n mark) int {
-	return cmp.Or(cmp.Compare(m.Start, n.Start), strings.Compare(m.ID, n.ID), strings.Compare(m.site, n.site))
+	return cmp.Or(search.Compare(m.Head, n.Head), strings.Compare(m.site, n.site))
 }
 
 // String returns the cursor that leads to what is older.
 func (m mark) String() string { return fmt.Sprintf("1.%d.%s.%s", m.Start, m.site, m.ID) }
 
 func parseMark(cursor string) (mark, error) {
-	if fields := strings.SplitN(cursor, ".", 4); len(fields) == 4 && fields[0] == "1" {
-		if start, err := strconv.ParseInt(fields[1], 10, 64); err == nil && event.Time(start) != event.Latest {
-			return mark{event.Time(start), fields[3], fields[2]}, nil
+	fields := strings.SplitN(cursor, ".", 4)
+	if len(fields) == 4 && fields[0] == "1" {
+		start, err := strconv.ParseInt(fields[1], 10, 64)
+		if err == nil && event.Time(start) != event.Latest {
+			return mark{search.Head{Start: event.Time(start), ID: fields[3]}, fields[2]}, nil
 		}
 	}
 	return mark{}, fmt.Errorf("%.60q is not what next gave for this search", cursor)
 }
 
-type found struct {
+// before returns the head below which a site's records come after the mark.
+func (m mark) before(site string) *search.Head {
+	head := m.Head
+	if site < m.site {
+		head.ID += "\x00" // this site's record of the very same ID is still to come
+	}
+	return &head
+}
+
+// found is a record, and where it is from.
+type found[T any] struct {
 	mark
-	record json.RawMessage
+	origin Origin
+	record *T
 }
 
-// search keeps the newest records that any part has.
-type search struct {
-	name     string
-	query    url.Values
-	from, to event.Time
-	after    *mark
-	// wanted is one more than a page, which tells whether there is a next.
-	wanted int
-
-	mu     sync.Mutex
-	newest []found
+// pager answers a search of one kind of record over several parts, in pages, newest first.
+type pager[T any] struct {
+	kind   *search.Kind[T]
+	finder func(records.Querier) records.Finder[T]
+	// withOrigin returns what is sent as JSON.
+	withOrigin func(Origin, *T) any
+	// hasCSV says that the kind also comes as CSV.
+	hasCSV bool
 }
 
-// floor returns the time before which nothing can get onto the page any more.
-func (s *search) floor() event.Time {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if len(s.newest) < s.wanted {
-		return s.from
+var callPager = pager[calls.Call]{
+	kind:       calls.Kind,
+	finder:     records.Querier.Calls,
+	withOrigin: func(o Origin, c *calls.Call) any { return Leg{o, c} },
+	hasCSV:     true,
+}
+
+var transactionPager = pager[transactions.Transaction]{
+	kind:   transactions.Kind,
+	finder: records.Querier.Transactions,
+	withOrigin: func(o Origin, t *transactions.Transaction) any {
+		return struct {
+			Origin
+			*transactions.Transaction
+		}{o, t}
+	},
+}
+
+var sessionPager = pager[prepaid.Session]{
+	kind:   prepaid.Kind,
+	finder: records.Querier.Sessions,
+	withOrigin: func(o Origin, s *prepaid.Session) any {
+		return struct {
+			Origin
+			*prepaid.Session
+		}{o, s}
+	},
+}
+
+var chargePager = pager[billing.Charge]{
+	kind:   billing.Kind,
+	finder: records.Querier.Charges,
+	withOrigin: func(o Origin, c *billing.Charge) any {
+		return struct {
+			Origin
+			*billing.Charge
+		}{o, c}
+	},
+}
+
+func (g pager[T]) serve(w http.ResponseWriter, r *http.Request, parts []part) {
+	q := reply.ParseQuery(r)
+	limit := q.Int("limit", 100, 1, api.MaxPage)
+	q.Span() // only a wrong one is refused
+	query := api.ParseSearch(q, g.kind)
+	var after *mark
+	if cursor := q.String("after"); cursor != "" {
+		parsed, err := parseMark(cursor)
+		q.Fail("after", err)
+		after = &parsed
 	}
-	return max(s.from, s.newest[len(s.newest)-1].Start)
+	asCSV := q.WantsCSV()
+	if asCSV && !g.hasCSV {
+		q.Fail("format", errors.New("over several sites, only calls and the report come as csv: add site=NAME"))
+	}
+	if q.Refused(w) {
+		return
+	}
+	// One more than a page tells whether there is a next.
+	s := &fleetSearch[T]{pager: g, query: query, after: after, limit: limit + 1}
+	s.newest = search.NewNewest(s.limit, func(a, b found[T]) int { return a.compare(b.mark) })
+	missing, ok := fanOut(w, r, parts, s.ask)
+	if !ok {
+		return
+	}
+	list := s.newest.List()
+	page := map[string]any{}
+	if len(list) > limit {
+		list = list[:limit]
+		page["next"] = reply.Next(w, r, list[limit-1].String())
+	}
+	if asCSV {
+		reply.CSV(w, g.kind.Name+".csv", g.csv(list))
+		return
+	}
+	values := make([]any, len(list))
+	for i, f := range list {
+		values[i] = g.withOrigin(f.origin, f.record)
+	}
+	page[g.kind.Name] = values
+	if len(missing) > 0 {
+		page["missing"] = missing
+	}
+	reply.JSON(w, http.StatusOK, page)
 }
 
-// ask reads a part's pages until it has enough, and all that start with the last of those.
-func (s *search) ask(ctx context.Context, p part) error {
-	query := p.within(s.query, s.floor(), s.to)
-	if query == nil {
-		return nil
-	}
-	query.Del("after")
-	query.Del("format")
-	query.Set("limit", strconv.Itoa(min(s.wanted+2, longestPage)))
-	var own []found
-	for {
-		var page map[string]json.RawMessage
-		var records []json.RawMessage
-		if err := p.ask(ctx, "/api/v1/"+s.name, query, &page); err != nil {
-			return err
-		} else if err := json.Unmarshal(page[s.name], &records); err != nil {
-			return err
-		}
-		for _, record := range records {
-			f := found{mark{site: p.Site}, p.stamp(record)}
-			if err := json.Unmarshal(record, &f.mark); err != nil {
-				return err
-			}
-			if s.after == nil || f.compare(*s.after) < 0 {
-				own = append(own, f)
-			}
-		}
-		var next string
-		_ = json.Unmarshal(page["next"], &next) // the last page has none
-		if next == "" || len(own) >= s.wanted && (own[len(own)-1].Start < own[s.wanted-1].Start || len(own) > s.wanted+longestPage) {
-			break
-		}
-		query.Set("after", next)
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.newest = append(s.newest, own...)
-	slices.SortFunc(s.newest, func(a, b found) int { return b.compare(a.mark) })
-	s.newest = s.newest[:min(len(s.newest), s.wanted)]
-	return nil
-}
-
-// paged answers a search that comes in pages, newest first.
-func paged(name string) func(http.ResponseWriter, *http.Request, []part) {
-	return func(w http.ResponseWriter, r *http.Request, parts []part) {
-		q := reply.ParseQuery(r)
-		s := &search{name: name, query: r.URL.Query(), wanted: q.Int("limit", 100, 1, longestPage) + 1}
-		s.from, s.to = q.Span()
-		if cursor := q.String("after"); cursor != "" {
-			after, err := parseMark(cursor)
-			q.Fail("after", err)
-			s.after, s.to = &after, min(s.to, after.Start+1)
-		}
-		csv := wantsCSV(q)
-		if csv && name != "calls" {
-			q.Fail("format", errors.New("over several sites, only calls and the report come as csv: add site=NAME"))
-		}
-		if q.Refused(w) {
-			return
-		}
-		missing, ok := fanOut(w, r, parts, s.ask)
-		if !ok {
-			return
-		}
-		page := map[string]any{}
-		if len(s.newest) == s.wanted {
-			s.newest = s.newest[:s.wanted-1]
-			page["next"] = reply.Next(w, r, s.newest[len(s.newest)-1].String())
-		}
-		if csv {
-			reply.CSV(w, "calls.csv", callsCSV(s.newest))
-			return
-		}
-		records := []json.RawMessage{}
-		for _, f := range s.newest {
-			records = append(records, f.record)
-		}
-		if page[name] = records; len(missing) > 0 {
-			page["missing"] = missing
-		}
-		reply.JSON(w, http.StatusOK, page)
-	}
-}
-
-func wantsCSV(q *reply.Query) bool {
-	format := q.String("format")
-	if format != "" && format != "json" && format != "csv" {
-		q.Fail("format", fmt.Errorf("%.20q is neither json nor csv", format))
-	}
-	return format == "csv"
-}
-
-// callsCSV adds two columns to a probe's. A site's name needs no quoting.
-func callsCSV(list []found) []byte {
-	content := []byte(strings.TrimSuffix(calls.CSVHeader, "\n") + ",site,provisional\n")
+// csv adds two columns to a probe's. A site's name needs no quoting.
+func (g pager[T]) csv(list []found[T]) []byte {
+	content := []byte(strings.TrimSuffix(g.kind.CSVHeader, "\n") + ",site,provisional\n")
 	for _, f := range list {
-		l := Leg{Call: new(calls.Call)}
-		_ = json.Unmarshal(f.record, &l) // it was made from one
-		content = l.AppendCSV(content)
-		content = fmt.Appendf(content[:len(content)-1], ",%s,%t\n", l.Site, l.Provisional)
+		content = bytes.TrimSuffix(g.kind.AppendCSV(f.record, content), []byte("\n"))
+		content = fmt.Appendf(content, ",%s,%t\n", f.origin.Site, f.origin.Provisional)
 	}
 	return content
+}
+
+// fleetSearch keeps the newest records that any part has.
+type fleetSearch[T any] struct {
+	pager[T]
+	query search.Query
+	after *mark
+	limit int
+
+	mu     sync.Mutex
+	newest *search.Newest[found[T]]
+}
+
+// queryFor leaves out what can no longer get onto the page.
+func (s *fleetSearch[T]) queryFor(p part) search.Query {
+	q := p.narrow(s.query)
+	if s.after != nil {
+		q.Before = s.after.before(p.Site)
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if floor, ok := s.newest.Floor(); ok {
+		q.From = max(q.From, floor.Start)
+	}
+	return q
+}
+
+func (s *fleetSearch[T]) ask(ctx context.Context, p part) error {
+	list, err := s.finder(p.Records).Newest(ctx, s.queryFor(p), s.limit)
+	if err != nil {
+		return err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, record := range list {
+		s.newest.Add(found[T]{mark{s.kind.Head(record), p.Site}, p.Origin, record})
+	}
+	return nil
 }

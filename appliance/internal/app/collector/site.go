@@ -55,10 +55,10 @@ const mostOrigins = 4
 
 func (c *collector) openSite(name string) (s *site, err error) {
 	s = &site{name: name, dir: filepath.Join(c.Data, sitesDir, name), observe: func([]event.Event) {}, opened: time.Now()}
-	if s.unit, err = c.openUnit(s.dir, "site", name, func() event.Position { return s.reached().End }); err != nil {
+	if s.unit, err = c.openUnit(s.dir, "site", name, s.reached); err != nil {
 		return nil, err
 	}
-	if s.appender, err = s.store.NewAppender(&s.stored); err != nil {
+	if s.appender, err = s.Traces.NewAppender(&s.stored); err != nil {
 		return nil, err
 	}
 	s.progress.End, s.progress.Complete = s.appender.End()

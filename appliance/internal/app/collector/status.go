@@ -77,7 +77,7 @@ type Finding struct {
 }
 
 func (c *collector) summary(s *site) Site {
-	kept, _ := s.records.Status()
+	kept := s.Records.Status()
 	s.mu.Lock()
 	row := Site{Name: s.name, Health: Silent, Messages: s.stored.Messages, Gaps: s.stored.Gaps, Repeats: s.repeats, Rejected: s.rejected, Error: kept.Error}
 	last, complete := s.heard, s.progress.Complete
@@ -133,7 +133,7 @@ func (c *collector) trouble() error {
 
 func (g *group) status() Group {
 	state, _, err := g.merger.State()
-	kept, _ := g.records.Status()
+	kept := g.Records.Status()
 	row := Group{Name: g.name, HeldUp: len(g.parts()) > 1, Twins: state.Twins, Missed: state.Missed, Error: kept.Error}
 	if err != nil {
 		row.Error = err.Error()
@@ -161,9 +161,7 @@ func (c *collector) status() *Status {
 		}
 	}
 	for _, p := range present(c.partsOf(c.allSites()...)) {
-		_, standing := p.records.Status()
-		for _, f := range standing {
-			f.Calls, f.Sessions = nil, nil // /api/v1/findings has them
+		for _, f := range p.Records.Standing() {
 			s.Findings = append(s.Findings, Finding{p.Origin, f})
 		}
 	}
@@ -205,11 +203,7 @@ func (c *collector) serveStatus(w http.ResponseWriter, r *http.Request) {
 	status["site"], _ = json.Marshal(c.summary(s))
 	if g := c.groupOf(s.name); g != nil && len(g.parts()) == 1 {
 		// The probe sees only its share of the calls, and may find fault with that.
-		_, standing := g.records.Status()
-		for _, f := range standing {
-			f.Calls, f.Sessions = nil, nil
-		}
-		status["findings"], _ = json.Marshal(standing)
+		status["findings"], _ = json.Marshal(g.Records.Standing())
 	}
 	reply.JSON(w, http.StatusOK, status)
 }

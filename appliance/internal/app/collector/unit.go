@@ -3,51 +3,44 @@ package collector
 import (
 	"context"
 	"net/http"
-	"path/filepath"
-	"sync"
-	"time"
 
+	"github.com/siete-probe/siete/appliance/internal/app/node"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
-	"github.com/siete-probe/siete/appliance/internal/core/wait"
-	"github.com/siete-probe/siete/appliance/internal/store/records"
-	"github.com/siete-probe/siete/appliance/internal/store/traces"
-	"github.com/siete-probe/siete/appliance/internal/web/api"
+	"github.com/siete-probe/siete/appliance/internal/fleet/merge"
 )
 
-// unit is the traces of a site or a group, with a probe's records and routes on top.
+// unit is the node of a site or a group, with a probe's endpoints.
 type unit struct {
-	store   *traces.Store
-	records *records.Index
-	routes  *http.ServeMux
-	warn    func(string)
+	*node.Node
+	routes *http.ServeMux
+	warn   func(string)
 }
 
-// openUnit opens the unit in a folder. end gives its last event, where live viewers start.
-func (c *collector) openUnit(dir, kind, name string, end func() event.Position) (u *unit, err error) {
-	u = &unit{routes: http.NewServeMux(), warn: func(text string) { c.Warn(kind + " " + name + ": " + text) }}
-	if u.store, err = traces.Open(traces.Options{Dir: filepath.Join(dir, "traces"), Settings: c.Settings.Traces, Probe: name, Warn: u.warn}); err != nil {
+// openUnit opens the unit in a folder. reached says how far its traces are.
+func (c *collector) openUnit(dir, kind, name string, reached func() merge.Progress) (*unit, error) {
+	u := &unit{routes: http.NewServeMux(), warn: func(text string) { c.Warn(kind + " " + name + ": " + text) }}
+	var err error
+	u.Node, err = node.Open(node.Options{
+		Dir:        dir,
+		Name:       name,
+		Settings:   c.Settings,
+		Warn:       u.warn,
+		Ended:      func() bool { return reached().Ended },
+		MaxPending: c.maxPending,
+		Wrap:       func(archive event.Archive) event.Archive { return inTurns{archive, c.turns} },
+	})
+	if err != nil {
 		return nil, err
 	}
-	if u.records, err = records.New(filepath.Join(dir, "records.db"), inTurns{u.store, c.turns}, c.Settings, u.warn); err != nil {
-		return nil, err
-	}
-	api.TraceRoutes(u.routes, u.store)
-	u.records.Routes(u.routes)
-	api.DirectoryRoutes(u.routes, u.records.Kit())
-	api.NewMessages(u.store, func(ctx context.Context) event.Reader { return u.store.Follow(ctx, end()) }, c.Settings.Network).Routes(u.routes)
+	u.Routes(u.routes, u.Traces, func(ctx context.Context) event.Reader { return u.Traces.Follow(ctx, reached().End) })
 	return u, nil
 }
 
-// awaitOpen spares a request the moment in which a new site or group has no database yet.
-func (u *unit) awaitOpen(ctx context.Context) {
-	for end := time.Now().Add(10 * time.Second); u.records.Opening() && ctx.Err() == nil && time.Now().Before(end); {
-		wait.For(ctx, 20*time.Millisecond)
-	}
-}
-
-func (u *unit) run(ctx context.Context) {
-	var keeper sync.WaitGroup
-	keeper.Go(func() { u.store.Keep(ctx) })
-	u.records.Run(ctx)
-	keeper.Wait()
+// maxPending shares out the memory for records that wait for a file. With less, a site's
+// newest file is written more often.
+func (c *collector) maxPending() int {
+	const inAll, leastEach = 2_000_000, 1024
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return max(leastEach, inAll/max(1, len(c.sites)))
 }

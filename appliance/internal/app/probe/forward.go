@@ -13,7 +13,7 @@ func (p *probe) newForwarder() *forward.Forwarder {
 	}
 	return forward.New(forward.Options{
 		Settings: p.Settings.Forward,
-		Store:    p.store,
+		Store:    p.node.Traces,
 		Cursor:   filepath.Join(p.Data, "forward.json"),
 		Warn:     p.Warn,
 		Status:   func() any { return p.status() },

@@ -92,6 +92,7 @@ func putStatus(out metricWriter, s *Status) {
 		out.put(prometheus.CounterValue, "loss_seconds_total", "The length of all losses.", total.Seconds, labels)
 	}
 	out.count("calls", "Calls that have ended.", s.Records.Ended, nil)
+	out.gauge("record_files_damaged", "Files of records that have proved damaged, and are set aside.", float64(s.Records.DamagedFiles), nil)
 	out.flag("records_failing", "Whether call records cannot be kept.", s.Records.Error != "", nil)
 	out.gauge("findings", "Findings that stand.", float64(len(s.Findings)), nil)
 	for _, f := range s.Findings {

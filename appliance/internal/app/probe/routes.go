@@ -25,10 +25,7 @@ func (p *probe) routes() http.Handler {
 	mux.HandleFunc("GET /api/v1/history", p.history.serve)
 	mux.HandleFunc("PUT /api/v1/clock", p.setClock)
 	p.sourceRoutes(mux)
-	api.TraceRoutes(mux, p.store)
-	p.records.Routes(mux)
-	api.DirectoryRoutes(mux, p.records.Kit())
-	api.NewMessages(p.store, p.live.subscribe, p.Settings.Network).Routes(mux)
+	p.node.Routes(mux, p.node.Traces, p.live.subscribe)
 	if p.SettingsFile != nil {
 		api.NewEditor(p.Settings, p.SettingsFile, p.Data, p.Restart).Routes(mux)
 	}

@@ -8,17 +8,17 @@ import (
 	"log"
 	"os"
 	"path/filepath"
-	"runtime/debug"
 	"sync"
 	"time"
 
+	"github.com/siete-probe/siete/appliance/internal/app/node"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
 	"github.com/siete-probe/siete/appliance/internal/fleet/forward"
 	"github.com/siete-probe/siete/appliance/internal/input/demo"
 	"github.com/siete-probe/siete/appliance/internal/input/source"
-	"github.com/siete-probe/siete/appliance/internal/store/records"
-	"github.com/siete-probe/siete/appliance/internal/store/traces"
+	"github.com/siete-probe/siete/appliance/internal/system/memory"
 	"github.com/siete-probe/siete/appliance/internal/web/server"
+	"github.com/siete-probe/siete/config"
 )
 
 type probe struct {
@@ -26,9 +26,8 @@ type probe struct {
 	name      string
 	started   time.Time
 	source    source.Source
-	store     *traces.Store
+	node      *node.Node
 	ledger    *lossLedger
-	records   *records.Index
 	live      hub
 	recorder  *recorder
 	forwarder *forward.Forwarder
@@ -36,10 +35,6 @@ type probe struct {
 	// sourceBusy is held during a self-test, and while a fault is injected.
 	sourceBusy sync.Mutex
 }
-
-// heapLimit has the collector work harder, and not double the heap, when the trackers are
-// full. The smallest Pi has 512 MiB.
-const heapLimit = 256 << 20
 
 // Run is the probe, until ctx ends.
 func Run(ctx context.Context, o Options) (err error) {
@@ -49,9 +44,6 @@ func Run(ctx context.Context, o Options) (err error) {
 	}
 	p.Warn = RateLimit(p.Warn)
 	p.name, _ = os.Hostname()
-	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(heapLimit)
-	}
 
 	// The source comes first: it keeps a second probe away from the data folder.
 	p.source, err = openSource(&p.Options)
@@ -71,7 +63,7 @@ func Run(ctx context.Context, o Options) (err error) {
 		return err
 	}
 	if recoverer, ok := p.source.(source.Recoverer); ok {
-		if err := recoverer.Recover(p.store.ID(), p.recorder); err != nil {
+		if err := recoverer.Recover(p.node.Traces.ID(), p.recorder); err != nil {
 			return err
 		}
 	}
@@ -94,33 +86,41 @@ func (p *probe) setUpDemo() {
 
 // open opens all that is kept in the data folder.
 func (p *probe) open(ctx context.Context) (err error) {
-	p.store, err = traces.Open(traces.Options{
-		Dir:      filepath.Join(p.Data, "traces"),
-		Settings: p.Settings.Traces,
-		Probe:    p.name,
+	settings := p.Settings
+	if p.NoCapture {
+		settings = p.withoutWrongRules()
+	}
+	p.node, err = node.Open(node.Options{
+		Dir:      p.Data,
+		Name:     p.name,
+		Settings: settings,
 		Warn:     p.Warn,
+		Ended:    func() bool { return p.source.Status().Ended },
 	})
 	if err != nil {
 		return err
 	}
-	p.ledger, err = openLedger(ctx, filepath.Join(p.Data, "ledger.json"), p.store, p.Warn)
+	p.ledger, err = openLedger(ctx, filepath.Join(p.Data, "ledger.json"), p.node.Traces, p.Warn)
 	if err != nil {
 		return err
 	}
-	p.recorder = newRecorder(p.store, p.ledger, &p.live)
-	return p.openRecords()
+	p.recorder = newRecorder(p.node.Traces, p.ledger, &p.live)
+	return nil
 }
 
-// openRecords refuses a wrong rule, except on the appliance, which must capture all the same.
-func (p *probe) openRecords() (err error) {
-	path := filepath.Join(p.Data, "records.db")
-	if p.records, err = records.New(path, p.store, p.Settings, p.Warn); err != nil && p.NoCapture {
-		plain := *p.Settings
-		plain.Findings.Rules, p.SettingsError = nil, cmp.Or(p.SettingsError, err.Error())
-		plain.Services.Plan, plain.Services.Directory, plain.Services.Tariff = "", "", ""
-		p.records, err = records.New(path, p.store, &plain, p.Warn)
+// withoutWrongRules lets the appliance start whatever its rules, plan and tariff are, since it must capture all the same.
+func (p *probe) withoutWrongRules() *config.Settings {
+	err := node.Check(p.Settings)
+	if err == nil {
+		return p.Settings
 	}
-	return err
+	p.SettingsError = cmp.Or(p.SettingsError, err.Error())
+	plain := *p.Settings
+	plain.Findings.Rules = nil
+	plain.Services.Plan = ""
+	plain.Services.Directory = ""
+	plain.Services.Tariff = ""
+	return &plain
 }
 
 // run records and serves until ctx ends, or until the source or the server fails.
@@ -135,9 +135,9 @@ func (p *probe) run(ctx context.Context, httpServer *server.Server) error {
 	others.Go(func() { every(ctx, historyStep, p.sampleLines) })
 	others.Go(func() { every(ctx, liveTickEvery, p.tickViewers) })
 	others.Go(func() { every(ctx, saveLedgerEvery, p.ledger.save) })
-	others.Go(func() { p.store.Keep(ctx) })
+	others.Go(func() { memory.Keep(ctx) })
 	others.Go(func() { p.watch(ctx) })
-	others.Go(func() { p.records.Run(ctx) })
+	others.Go(func() { p.node.Run(ctx) })
 	var serveErr error
 	others.Go(func() {
 		defer stop()

@@ -80,7 +80,7 @@ func (p *probe) status() *Status {
 	recorded := p.recorder.state()
 	s := &Status{
 		Name:        p.name,
-		ID:          p.store.ID(),
+		ID:          p.node.Traces.ID(),
 		Version:     version.String(),
 		Mode:        input.Mode,
 		Uptime:      time.Since(p.started).Round(time.Second).Seconds(),
@@ -92,14 +92,12 @@ func (p *probe) status() *Status {
 		Links:         append([]line.LinkStatus{}, input.Links...),
 		Alarms:        append([]*event.Alarm{}, input.Alarms...),
 		Ledger:        p.ledger.summary(),
-		Disk:          Disk{Usage: p.store.Usage(), Error: recorded.diskError},
+		Disk:          Disk{Usage: p.node.Traces.Usage(), Error: recorded.diskError},
 		Clock:         recorded.clock,
 		Capture:       CaptureStatus{Process: input.Process, Error: input.Error, Running: input.Running},
+		Records:       p.node.Records.Status(),
+		Findings:      p.node.Records.Standing(),
 		SettingsError: p.SettingsError,
-	}
-	s.Records, s.Findings = p.records.Status()
-	for _, f := range s.Findings {
-		f.Calls, f.Sessions = nil, nil // /api/v1/findings has them
 	}
 	if p.forwarder != nil {
 		s.Forward = p.forwarder.State()

@@ -15,9 +15,10 @@ import (
 // read copies the files' events into the traces. It fails only if there are none, or if ctx ends.
 func (v *viewer) read(ctx context.Context, o Options) error {
 	warn := o.Source.Warn
+	o.Source.LinkState = true
 	events := files.Open(o.Paths, o.Source)
 	defer events.Close()
-	out := newCopier(v.store, warn)
+	out := newCopier(v.node.Traces, warn)
 	empty := true
 	err := event.Each(events, func(e *event.Event) error {
 		out.write(e)

@@ -70,10 +70,10 @@ func (p *progress) addEvent(e *event.Event) {
 	}
 	p.started = true
 	s.Clock.Now = max(s.Clock.Now, e.Time)
-	switch e.Kind {
-	case event.KindLoss:
+	switch {
+	case e.Kind == event.KindLoss:
 		p.ledger.Add(e.Loss)
-	case event.KindMessage:
+	case e.Kind == event.KindMessage && e.Message.Fresh():
 		s.Messages++
 		link := e.Message.Link.Name
 		if len(s.Links) < maxListed || s.Links[link] > 0 {

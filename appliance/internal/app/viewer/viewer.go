@@ -9,14 +9,11 @@ import (
 	"math"
 	"net/http"
 	"os"
-	"path/filepath"
 	"sync"
 
+	"github.com/siete-probe/siete/appliance/internal/app/node"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
 	"github.com/siete-probe/siete/appliance/internal/input/files"
-	"github.com/siete-probe/siete/appliance/internal/store/records"
-	"github.com/siete-probe/siete/appliance/internal/store/traces"
-	"github.com/siete-probe/siete/appliance/internal/web/api"
 	"github.com/siete-probe/siete/appliance/internal/web/pages"
 	"github.com/siete-probe/siete/appliance/internal/web/reply"
 	"github.com/siete-probe/siete/appliance/internal/web/server"
@@ -34,8 +31,7 @@ type Options struct {
 }
 
 type viewer struct {
-	store    *traces.Store
-	records  *records.Index
+	node     *node.Node
 	progress *progress
 }
 
@@ -53,16 +49,8 @@ func Run(ctx context.Context, o Options) (err error) {
 		v.progress.addWarning(text)
 	}
 	settings := keepingAll(*o.Settings)
-	v.store, err = traces.Open(traces.Options{
-		Dir:      filepath.Join(dir, "traces"),
-		Settings: settings.Traces,
-		Probe:    "view",
-		Warn:     o.Source.Warn,
-	})
+	v.node, err = node.Open(node.Options{Dir: dir, Name: "view", Settings: &settings, Warn: o.Source.Warn, Finite: true})
 	if err != nil {
-		return err
-	}
-	if v.records, err = records.New(filepath.Join(dir, "records.db"), v.store, &settings, o.Source.Warn); err != nil {
 		return err
 	}
 	ctx, stop := context.WithCancelCause(ctx)
@@ -73,10 +61,10 @@ func Run(ctx context.Context, o Options) (err error) {
 		if err := v.read(ctx, o); err != nil {
 			stop(unreadableError{err})
 		} else {
-			v.records.RunToEnd(ctx)
+			v.node.Run(ctx)
 		}
 	})
-	err = o.Server.Serve(ctx, v.routes(&settings))
+	err = o.Server.Serve(ctx, v.routes())
 	var unreadable unreadableError
 	if errors.As(context.Cause(ctx), &unreadable) {
 		return unreadable.error
@@ -98,20 +86,18 @@ func keepingAll(settings config.Settings) config.Settings {
 	return settings
 }
 
-func (v *viewer) routes(settings *config.Settings) http.Handler {
+func (v *viewer) routes() http.Handler {
 	mux := http.NewServeMux()
 	pages.Routes(mux)
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	mux.HandleFunc("GET /api/v1/status", v.serveStatus)
-	api.TraceRoutes(mux, v.store)
-	v.records.Routes(mux)
-	api.DirectoryRoutes(mux, v.records.Kit())
-	api.NewMessages(v.store, func(context.Context) event.Reader { return event.Of() }, settings.Network).Routes(mux)
+	v.node.Routes(mux, freshOnly{v.node.Traces}, func(context.Context) event.Reader { return event.Of() })
 	return mux
 }
 
 func (v *viewer) serveStatus(w http.ResponseWriter, _ *http.Request) {
 	status := v.progress.snapshot()
-	status.Records, status.Findings = v.records.Status()
+	status.Records = v.node.Records.Status()
+	status.Findings = v.node.Records.Standing()
 	reply.JSON(w, http.StatusOK, status)
 }

@@ -13,6 +13,8 @@ import (
 type Names struct {
 	network config.Network
 	points  map[point]string
+	// resolved has what Resolve made of each text.
+	resolved map[string]string
 }
 
 type point struct {
@@ -20,10 +22,12 @@ type point struct {
 	variant mtp3.Variant
 }
 
-const mostNames = 1 << 14
+const maxNames = 1 << 14
 
 // NewNames returns the names of a network.
-func NewNames(network config.Network) *Names { return &Names{network, map[point]string{}} }
+func NewNames(network config.Network) *Names {
+	return &Names{network: network, points: map[point]string{}, resolved: map[string]string{}}
+}
 
 func is(pc config.PointCode, code uint32, v mtp3.Variant) bool {
 	return pc.Text == fmt.Sprint(code) || pc.Text == string(v.AppendDashed(nil, code))
@@ -42,7 +46,7 @@ func (n *Names) Point(code uint32, v mtp3.Variant) string {
 	case notation == "dashed", notation != "decimal" && v.PointCodeBits() == 24:
 		plain = dashed
 	}
-	if len(n.points) == mostNames {
+	if len(n.points) == maxNames {
 		clear(n.points)
 	}
 	name := cmp.Or(n.network.Names[decimal], n.network.Names[dashed], plain)

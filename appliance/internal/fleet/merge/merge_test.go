@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
+	"github.com/siete-probe/siete/appliance/internal/analysis/engine"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
 	"github.com/siete-probe/siete/appliance/internal/fleet/wire"
 	"github.com/siete-probe/siete/appliance/internal/input/demo"
@@ -116,12 +117,17 @@ func records(events []*event.Event) (list []string) {
 		}
 		list = append(list, text)
 	}
-	tracker := calls.NewTracker(network, add)
+	settings := config.Default()
+	settings.Network = network
+	sinks := engine.Sinks{Call: func(c *calls.Call, _ *calls.Packed) { add(c) }}
+	follower, _ := engine.New(engine.Options{Settings: settings, Kit: new(engine.Kit), Limits: engine.LimitsFor(0), Sinks: sinks}) // it has no rules
 	for _, e := range events {
-		tracker.Observe(e)
+		follower.Observe(e)
 	}
-	for _, c := range tracker.Open() {
-		add(c)
+	var open calls.Call
+	for p := range follower.Calls.Open() {
+		p.Unpack(&open)
+		add(&open)
 	}
 	slices.Sort(list)
 	return list

@@ -33,6 +33,8 @@ type file struct {
 	header    tracefile.Header
 	given     int
 	warnings  int
+	// aligning has the links whose last unit was a status unit.
+	aligning map[*event.Link]bool
 }
 
 const (
@@ -72,7 +74,8 @@ func (f *file) Next() (*event.Event, error) {
 		e, err := f.events.Next()
 		switch {
 		case err == nil:
-			if f.given++; e.Kind != event.KindMessage || f.options.All || e.Message.Fresh() {
+			f.given++
+			if e.Kind != event.KindMessage || f.wants(&e.Message) {
 				return e, nil
 			}
 		case errors.Is(err, line.ErrNotRecording):
@@ -86,6 +89,27 @@ func (f *file) Next() (*event.Event, error) {
 			return nil, err
 		}
 	}
+}
+
+// wants reports whether the options ask for a unit.
+func (f *file) wants(m *event.Message) bool {
+	if f.options.All {
+		return true
+	}
+	if !f.options.LinkState {
+		return m.Fresh()
+	}
+	if m.Payload == event.LSSU {
+		if f.aligning == nil || len(f.aligning) >= mostLinks {
+			f.aligning = map[*event.Link]bool{}
+		}
+		f.aligning[m.Link] = true
+		return !m.Repeat
+	}
+	// Only the first fill-in unit after a status unit tells anything: that the link is in service.
+	wasAligning := f.aligning[m.Link]
+	delete(f.aligning, m.Link)
+	return m.Payload != event.FISU || wasAligning
 }
 
 // content returns the file's content, unpacked if need be.

@@ -26,6 +26,8 @@ type Options struct {
 	Lines config.Lines
 	// All asks for fill-in units, status units and retransmissions too.
 	All bool
+	// LinkState asks for as many of those as show how a link is doing, which findings need.
+	LinkState bool
 }
 
 // keptOpen is how many files stay open from the start. Further ones are opened when their time comes.

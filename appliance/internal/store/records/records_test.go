@@ -1,274 +1,292 @@
 package records
 
 import (
-	"context"
-	"encoding/json"
+	"errors"
 	"fmt"
-	"net/http"
-	"net/http/httptest"
+	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
-	"github.com/stretchr/testify/require"
-
 	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
-	"github.com/siete-probe/siete/appliance/internal/analysis/findings"
-	"github.com/siete-probe/siete/appliance/internal/analysis/traffic"
-	"github.com/siete-probe/siete/appliance/internal/core/event"
+	"github.com/siete-probe/siete/appliance/internal/analysis/search"
 	"github.com/siete-probe/siete/appliance/internal/input/demo"
-	"github.com/siete-probe/siete/appliance/internal/input/tracefile"
-	"github.com/siete-probe/siete/appliance/internal/store/traces"
-	"github.com/siete-probe/siete/config"
+	"github.com/siete-probe/siete/appliance/internal/store/records/block"
+	"github.com/stretchr/testify/require"
 )
 
-type rig struct {
-	t        *testing.T
-	settings *config.Settings
-	path     string
-	store    *traces.Store
-	writer   *traces.Writer
-	traffic  event.Reader
-	now      event.Time
-	// tracker sees the same messages, with no restart.
-	tracker *calls.Tracker
-	ended   []*calls.Call
-
-	index *Index
-	mux   *http.ServeMux
-	stop  func()
-}
-
-func newRig(t *testing.T) *rig {
-	r := &rig{t: t, settings: config.Default(), path: filepath.Join(t.TempDir(), "records #1?.db"), now: 1_772_445_600e9}
-	r.settings.Traces.MaxSize, r.settings.Demo.Rate, r.settings.Demo.Faults = 32<<10, 1, []string{"routing-loop"}
-	var err error
-	r.store, err = traces.Open(traces.Options{Dir: t.TempDir(), Settings: r.settings.Traces, Warn: func(text string) { t.Error(text) }})
-	require.NoError(t, err)
-	r.writer, r.traffic = r.store.NewWriter(nil), demo.New(r.settings.Demo, r.now)
-	r.tracker = calls.NewTracker(r.settings.Network, func(c *calls.Call) { r.ended = append(r.ended, c) })
-	t.Cleanup(func() { r.stop() })
-	return r
-}
-
-func (r *rig) send(messages int) {
-	for range messages {
-		e, _ := r.traffic.Next()
-		r.writer.Write(e)
-		r.tracker.Observe(e)
-		r.now = e.Time
-	}
-	r.writer.Flush(r.now)
-}
-
-func (r *rig) start() {
-	var err error
-	r.index, err = New(r.path, r.store, r.settings, func(text string) { r.t.Log(text) })
-	require.NoError(r.t, err)
-	r.mux = http.NewServeMux()
-	r.index.Routes(r.mux)
-	ctx, cancel := context.WithCancel(context.Background())
-	done := make(chan struct{})
-	go func() { r.index.Run(ctx); close(done) }()
-	r.stop = func() { cancel(); <-done }
-	r.await(func() bool { s, _ := r.index.Status(); return s.CaughtUp })
-}
-
-func (r *rig) await(holds func() bool) {
-	require.Eventually(r.t, holds, 2*time.Minute, 5*time.Millisecond)
-}
-
-func (r *rig) get(path string, value any) *httptest.ResponseRecorder {
-	w := httptest.NewRecorder()
-	r.mux.ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/api/v1/"+path, nil))
-	if value != nil {
-		require.Equal(r.t, http.StatusOK, w.Code, w.Body)
-		require.NoError(r.t, json.Unmarshal(w.Body.Bytes(), value))
-	}
-	return w
-}
-
-// find goes through all pages of a search.
-func (r *rig) find(query string) (all []*calls.Call) {
-	for after := ""; ; {
-		var page struct {
-			Calls []*calls.Call
-			Next  string
-		}
-		r.get("calls?limit=150&after="+after+"&"+query, &page)
-		if all, after = append(all, page.Calls...), page.Next; after == "" {
-			slices.Reverse(all)
-			return all
-		}
-	}
-}
-
-func (r *rig) want() []*calls.Call {
-	return slices.SortedFunc(slices.Values(append(r.tracker.Open(), r.ended...)), calls.Compare)
-}
-
-func TestRecordsAreTheSameAfterARestartAndARebuild(t *testing.T) {
+func TestRecordsAreTheSameAfterRestarts(t *testing.T) {
 	r := newRig(t)
-	r.send(700)
+	for range 3 {
+		r.send(900)
+		r.restart()
+		requireSame(t, r.want(), r.answers())
+	}
+	got := r.answers()
+	require.True(t, slices.ContainsFunc(got.Calls, func(c *calls.Call) bool { return c.EndedBy == "" }), "some are open")
+	require.NotEmpty(t, got.Transactions)
+	require.NotEmpty(t, got.Sessions)
+	require.NotEmpty(t, got.Meters)
+	require.NotEmpty(t, got.Findings)
+	require.Empty(t, r.warned())
+}
+
+func TestNothingIsLostOrDoubledByKills(t *testing.T) {
+	r := newRig(t)
+	r.send(500)
 	r.start()
 	r.stop()
-	r.send(700)
+	for range 3 {
+		r.send(800)
+		r.start()
+		r.kill()
+	}
 	r.start()
-	require.NotEmpty(t, r.tracker.Open())
-	require.Equal(t, r.want(), r.find(""))
+	requireSame(t, r.want(), r.answers())
+	r.restart()
+	requireSame(t, r.want(), r.answers())
+	require.Empty(t, r.warned())
+}
 
-	r.stop()
-	require.NoError(t, os.WriteFile(r.path, []byte(strings.Repeat("damage", 2000)), 0o600))
+func TestWhatIsLostOrDamagedIsMadeAgain(t *testing.T) {
+	rubbish := []byte(strings.Repeat("damage", 2000))
+	for name, harm := range map[string]func(dir string) error{
+		"database damaged": func(dir string) error { return os.WriteFile(filepath.Join(dir, databaseName), rubbish, 0o600) },
+		"database deleted": func(dir string) error { return os.Remove(filepath.Join(dir, databaseName)) },
+		"state damaged":    func(dir string) error { return os.Truncate(filepath.Join(dir, folderName, stateName), 300) },
+		"state deleted":    func(dir string) error { return os.Remove(filepath.Join(dir, folderName, stateName)) },
+		"files deleted":    func(dir string) error { return os.RemoveAll(filepath.Join(dir, folderName)) },
+		"all deleted": func(dir string) error {
+			return errors.Join(os.RemoveAll(filepath.Join(dir, folderName)), os.Remove(filepath.Join(dir, databaseName)))
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t)
+			r.send(1500)
+			r.start()
+			r.stop()
+			require.NoError(t, harm(r.dir))
+			r.send(300)
+			r.start()
+			requireSame(t, r.want(), r.answers())
+			r.restart()
+			requireSame(t, r.want(), r.answers())
+		})
+	}
+}
+
+func TestADatabaseThatGoesWhileItIsInUseIsMadeAgain(t *testing.T) {
+	r := newRig(t)
+	r.send(1200)
 	r.start()
-	require.Equal(t, r.want(), r.find(""))
-
-	require.NoError(t, os.Remove(r.path))
+	path := filepath.Join(r.dir, databaseName)
+	require.NoError(t, os.Remove(path))
 	r.await(func() bool {
-		_, err := os.Stat(r.path)
-		s, _ := r.index.Status()
-		return err == nil && s.CaughtUp
+		_, err := os.Stat(path)
+		return err == nil && r.Status().CaughtUp
 	})
-	require.Equal(t, r.want(), r.find(""))
+	requireSame(t, r.want(), r.answers())
+	require.Contains(t, r.warned(), "it is rebuilt")
 }
 
-func TestRecordsWrittenSinceTheStateAreNotCountedAgain(t *testing.T) {
+func TestADamagedFileCostsOnlyItself(t *testing.T) {
+	for name, harm := range map[string]func([]byte) []byte{
+		"cut off": func(content []byte) []byte { return content[:len(content)/2] },
+		"a page": func(content []byte) []byte {
+			content[100] ^= 0xff
+			return content
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newRig(t)
+			r.send(3000)
+			r.start()
+			r.stop()
+			lost := r.calls.blocks()[0]
+			path := r.callFiles()[0]
+			content, err := os.ReadFile(path)
+			require.NoError(t, err)
+			require.NoError(t, os.WriteFile(path, harm(content), 0o600))
+
+			r.start()
+			want := r.want()
+			got := r.answers()
+			require.Len(t, got.Calls, len(want.Calls)-lost.Rows)
+			requireSame(t, want.Figures, got.Figures)
+			requireSame(t, want.Sessions, got.Sessions)
+			require.Equal(t, 1, r.Status().DamagedFiles)
+			require.Contains(t, r.warned(), lost.Name()+" is damaged")
+			require.FileExists(t, path+block.SetAside)
+		})
+	}
+}
+
+func TestARowThatCannotBeReadCostsOnlyItself(t *testing.T) {
 	r := newRig(t)
-	change := func(query string) {
-		db, err := openDatabase(t.Context(), r.path)
-		require.NoError(t, err)
-		defer db.Close()
-		_, err = db.Exec(query)
-		require.NoError(t, err)
-	}
-	r.send(700)
+	r.send(1200)
 	r.start()
-	r.stop()
-	change("CREATE TABLE earlier AS SELECT * FROM progress WHERE one = 1")
-	r.send(700)
-	r.start()
-	r.stop()
-	change("INSERT OR REPLACE INTO progress SELECT * FROM earlier")
-	r.send(700)
-	r.start()
-	r.stop()
-	r.start()
-	require.Equal(t, r.want(), r.find(""))
-	var rows []struct{ Attempts int }
-	r.get("figures", &rows)
-	left := len(r.ended)
-	for _, row := range rows {
-		left -= row.Attempts
-	}
-	require.Zero(t, left)
+	_, err := r.db.Exec("INSERT INTO findings VALUES (1, 'x', 'y', '{not JSON'); INSERT INTO figures VALUES (1, 'r', 'd', 'many', 0, 0, 0, 0)")
+	require.NoError(t, err)
+	requireSame(t, r.want(), r.answers())
+	require.Contains(t, r.warned(), "1 rows of records.db cannot be read")
 }
 
-func TestRoutes(t *testing.T) {
+func TestNamingAPointCodeKeepsItsHistoryInOnePiece(t *testing.T) {
 	r := newRig(t)
 	r.send(1200)
 	r.start()
 	r.stop()
+	unnamed := r.want().Calls[0].Route
+	demo.Describe(r.settings)
+	r.settings.Network.Ours = nil
+	r.send(1200)
 	r.start()
-	one := r.ended[len(r.ended)/2]
-	for query, picks := range map[string]func(*calls.Call) bool{
-		"number=" + one.Called: func(c *calls.Call) bool { return c.Called == one.Called },
-		"number=553":           func(c *calls.Call) bool { return c.Called[:3] == "553" || c.Calling[:3] == "553" },
-		"cause=0x91":           func(c *calls.Call) bool { return c.Cause != nil && *c.Cause == 17 },
-		fmt.Sprintf("route=%s&cic=%d", strings.ReplaceAll(one.Route, " ", "+"), one.CIC): func(c *calls.Call) bool { return c.Route == one.Route && c.CIC == one.CIC },
-		"filter=call.talk_s>20&to=" + one.Start.UTC().Format(time.RFC3339Nano):           func(c *calls.Call) bool { return c.Talk != nil && *c.Talk > 20 && c.Start < one.Start },
-	} {
-		want := slices.DeleteFunc(r.want(), func(c *calls.Call) bool { return !picks(c) })
-		require.NotEmpty(t, want, query)
-		require.Equal(t, want, r.find(query), query)
+	want := r.want()
+	got := r.answers()
+	require.NotEqual(t, unnamed, got.Calls[0].Route)
+	requireSame(t, want.Figures, got.Figures)
+	require.Len(t, got.Findings, 1)
+	require.Equal(t, "Central - North", got.Findings[0].Where)
+	for i, c := range got.Calls {
+		require.Equal(t, []string{want.Calls[i].Route, want.Calls[i].From, want.Calls[i].To}, []string{c.Route, c.From, c.To})
 	}
-	require.Equal(t, http.StatusBadRequest, r.get("calls?filter=call.tlak_s", nil).Code)
-	require.Equal(t, http.StatusNotFound, r.get("calls/nothing", nil).Code)
-	require.Equal(t, calls.CSVHeader+string(one.AppendCSV(nil)), r.get("calls?format=csv&id="+one.ID, nil).Body.String())
+}
 
-	events, err := event.All(tracefile.NewReader(r.get("calls/"+one.ID+"/messages.pcapng", nil).Body))
-	require.NoError(t, err)
-	require.Len(t, events, len(one.Messages))
-	require.Equal(t, one.End, events[len(events)-1].Time)
-
-	var report traffic.Report
-	r.get("report?by=e1", &report)
-	require.Equal(t, len(r.want()), report.Total.Attempts)
-	var rows []struct{ Attempts int }
-	r.get("figures", &rows)
-	sum := 0
-	for _, row := range rows {
-		sum += row.Attempts
+func TestSearchesPickWhatAScanPicks(t *testing.T) {
+	r := newRig(t)
+	r.send(3000)
+	r.start()
+	all := r.want().Calls
+	one := all[len(all)/3]
+	startsWith := func(digits string) func(*calls.Call) bool {
+		return func(c *calls.Call) bool {
+			return strings.HasPrefix(c.Called, digits) || strings.HasPrefix(c.Calling, digits)
+		}
 	}
-	require.Equal(t, len(r.ended), sum)
+	cases := map[string]func(*calls.Call) bool{
+		"cause=0x91":   func(c *calls.Call) bool { return c.Cause != nil && *c.Cause == 17 },
+		"id=" + one.ID: func(c *calls.Call) bool { return c == one },
+		fmt.Sprintf("route=%s&cic=%d", url.QueryEscape(one.Route), one.CIC): func(c *calls.Call) bool { return c.Route == one.Route && c.CIC == one.CIC },
+		"filter=call.talk_s>20&to=" + one.Start.UTC().Format(time.RFC3339Nano): func(c *calls.Call) bool {
+			return c.Talk != nil && *c.Talk > 20 && c.Start < one.Start
+		},
+	}
+	for length := 1; length <= len(one.Called); length++ {
+		cases["number="+one.Called[:length]] = startsWith(one.Called[:length])
+	}
+	for text, picks := range cases {
+		values, err := url.ParseQuery(text)
+		require.NoError(t, err)
+		q, err := calls.Kind.Parse(values.Get)
+		require.NoError(t, err)
+		want := slices.DeleteFunc(slices.Clone(all), func(c *calls.Call) bool { return !picks(c) })
+		require.NotEmpty(t, want, text)
+		requireSame(t, want, find(t, r.Calls(), calls.Kind, q), text)
 
-	var found []findings.Finding
-	r.get("findings", &found)
-	require.Len(t, found, 1)
-	require.Nil(t, found[0].Cleared)
+		var each []*calls.Call
+		require.NoError(t, r.Calls().Each(t.Context(), q, func(c *calls.Call) { each = append(each, c.Clone()) }))
+		requireSame(t, want, search.Sort(each), text)
+	}
+}
+
+func TestASearchSeesEachCallOnceWhileCallsEnd(t *testing.T) {
+	r := newRig(t)
+	r.settings.Demo.Rate = 60
+	r.traffic = demo.New(r.settings.Demo, morning)
+	r.maxPending = 300
+	r.send(1000)
+	r.start()
+	var sending sync.WaitGroup
+	var sent atomic.Bool
+	sending.Go(func() {
+		for range 100 {
+			r.send(100)
+		}
+		sent.Store(true)
+	})
+	defer sending.Wait()
+	before := map[string]bool{}
+	for last := false; !last; {
+		last = sent.Load() && r.Reached() >= r.now
+		seen := map[string]bool{}
+		require.NoError(t, r.Calls().Visit(t.Context(), search.All(), []string{"id"}, func(c *calls.Call) {
+			require.False(t, seen[c.ID], "twice")
+			seen[strings.Clone(c.ID)] = true
+		}))
+		for id := range before {
+			require.True(t, seen[id], "gone")
+		}
+		before = seen
+	}
+	require.Len(t, before, len(r.want().Calls))
+}
+
+func TestAClearedFindingIsKept(t *testing.T) {
+	r := newRig(t)
+	r.send(1500)
+	r.start()
+	require.Len(t, r.Standing(), 1)
 	r.writer.Flush(r.now.Add(40 * time.Minute))
-	r.await(func() bool { _, standing := r.index.Status(); return len(standing) == 0 })
-	r.get("findings", &found)
+	r.await(func() bool { return len(r.Standing()) == 0 })
+	r.restart()
+	found := r.answers().Findings
+	require.Len(t, found, 1)
 	require.NotNil(t, found[0].Cleared)
+	require.NotEmpty(t, found[0].Calls)
 }
 
 func TestOldCallsArePrunedAndTheirFiguresKept(t *testing.T) {
 	r := newRig(t)
-	r.send(600)
+	r.send(900)
 	r.writer.Flush(r.now.Add(100 * 24 * time.Hour))
 	r.start()
-	r.stop()
+	r.restart()
+	r.await(func() bool { return len(r.callFiles()) == 0 })
+	got := r.answers()
+	require.False(t, slices.ContainsFunc(got.Calls, func(c *calls.Call) bool { return c.EndSeen }))
+	requireSame(t, r.want().Figures, got.Figures)
+}
+
+func TestTheOldestFilesGoWhenThereIsNoRoom(t *testing.T) {
+	r := newRig(t)
+	r.settings.Records.MaxSize = 200 << 10
+	r.send(12_000)
 	r.start()
-	require.Empty(t, r.find("filter=call.end_seen"))
-	var rows []struct{ Attempts int }
-	r.get("figures", &rows)
-	require.NotEmpty(t, rows)
+	r.restart()
+	require.LessOrEqual(t, r.Status().Bytes, int64(r.settings.Records.MaxSize))
+	want := r.want()
+	got := r.answers()
+	require.Less(t, len(got.Calls), len(want.Calls))
+	requireSame(t, want.Calls[len(want.Calls)-50:], got.Calls[len(got.Calls)-50:])
+	requireSame(t, want.Figures, got.Figures)
 }
 
-// BenchmarkSearch reports how many times faster than a full scan a search is, among five million calls.
-func BenchmarkSearch(b *testing.B) {
-	db, err := openDatabase(b.Context(), filepath.Join(b.TempDir(), "records.db"))
-	require.NoError(b, err)
-	defer db.Close()
-	_, err = db.Exec(`PRAGMA journal_mode = off; PRAGMA cache_size = -1000000;
-		WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < 4999999),
-		made(at, i, a, b) AS (SELECT 1772323200 + i, i, '551' || (1000000 + i * 7919 % 9000000), '552' || (1000000 + i * 104729 % 9000000) FROM n)
-		INSERT INTO calls SELECT NULL, at * 1000000000, i, a, b, i % 4096, 16,
-			'{"start":"' || strftime('%Y-%m-%dT%H:%M:%SZ', at, 'unixepoch') || '","calling":"' || a || '","called":"' || b || '"}' FROM made;
-		PRAGMA cache_size = -4000`)
-	require.NoError(b, err)
-	timed := func(query map[string]string, want int) float64 {
-		s, err := calls.ParseSearch(func(key string) string { return query[key] })
-		require.NoError(b, err)
-		count, began := 0, time.Now()
-		require.NoError(b, stored(b.Context(), db, s, "", func(*calls.Call) bool { count++; return count < 100 }))
-		require.Equal(b, want, count)
-		return time.Since(began).Seconds()
-	}
-	for b.Loop() {
-		var n int
-		began := time.Now()
-		require.NoError(b, db.QueryRow("SELECT count(*) FROM calls NOT INDEXED WHERE called = '5521104729'").Scan(&n))
-		scan := time.Since(began).Seconds()
-		b.ReportMetric(scan/timed(map[string]string{"number": "5521104729"}, 1), "x/number")
-		b.ReportMetric(scan/timed(map[string]string{"from": "2026-03-20", "to": "2026-03-27"}, 100), "x/page")
-	}
-}
+func TestCallsThatEndedInTracesThatAreGoneDoNotComeBackAsOpen(t *testing.T) {
+	r := newRig(t)
+	r.maxPending = 5
+	r.send(400)
+	r.start()
+	r.stop()
+	r.send(400)
+	r.start()
+	r.kill()
+	r.writer.Close()
+	require.NoError(t, os.RemoveAll(filepath.Join(r.dir, "traces")))
 
-func TestANumberIsFoundInEveryRunOfRows(t *testing.T) {
-	db, err := openDatabase(t.Context(), filepath.Join(t.TempDir(), "records.db"))
-	require.NoError(t, err)
-	defer db.Close()
-	rows := []int64{1, 65535, 65536, 131072, 1 << 40}
-	for i, n := range rows {
-		_, err = db.Exec(`INSERT INTO calls VALUES (?, ?, 'id', '5510000001', '5520000001', 1, 16, '{"calling": "5510000001", "called": "5520000001"}')`, n, i)
-		require.NoError(t, err)
-	}
-	for number, want := range map[string]int{"5510000001": len(rows), "55200": len(rows), "55": len(rows), "55300": 0} {
-		s, _ := calls.ParseSearch(func(key string) string { return map[string]string{"number": number}[key] })
-		count := 0
-		require.NoError(t, stored(t.Context(), db, s, "", func(*calls.Call) bool { count++; return true }))
-		require.Equal(t, want, count, number)
-	}
+	now := r.now
+	r = openRig(t, r.dir, r.settings)
+	r.traces.NumberFrom(r.newStore().LastTrace() + 1)
+	r.traces.NewWriter(nil).Flush(now)
+	r.start()
+	seen := map[string]bool{}
+	require.NoError(t, r.Calls().Each(t.Context(), search.All(), func(c *calls.Call) {
+		require.False(t, seen[c.ID])
+		seen[c.ID] = true
+	}))
+	require.NotEmpty(t, seen)
 }

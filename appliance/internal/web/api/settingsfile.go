@@ -31,9 +31,9 @@ type File struct {
 
 // CheckSettings finds what the settings' own checks cannot: wrong filters, and wrong files that they name.
 func CheckSettings(settings *config.Settings) error {
-	_, errRules := findings.New(settings, nil, nil)
+	_, errRules := findings.New(findings.Options{Settings: settings})
 	_, errClasses := traffic.NewReporter("", settings.Records)
-	_, errKit := engine.Open(settings.Services, "")
+	_, errKit := engine.OpenKit(settings.Services, "")
 	return errors.Join(errRules, errClasses, errKit)
 }
 

@@ -37,7 +37,7 @@ func matches(pattern, text string) (found []string) {
 
 func TestEveryTextIsTranslated(t *testing.T) {
 	var rules string
-	for _, name := range []string{"rules.toml", "services.toml", "links.go"} {
+	for _, name := range []string{"rules.toml", "services.toml", "links.go", "routes.go"} {
 		text, err := os.ReadFile(filepath.Join("..", "..", "analysis", "findings", name))
 		require.NoError(t, err)
 		rules += string(text)

@@ -68,6 +68,22 @@ func (q *Query) Fail(name string, err error) {
 	}
 }
 
+// Check notes a mistake that names its own parameter, if err is not nil.
+func (q *Query) Check(err error) {
+	if q.err == nil {
+		q.err = err
+	}
+}
+
+// WantsCSV reads the parameter format.
+func (q *Query) WantsCSV() bool {
+	format := q.String("format")
+	if format != "" && format != "json" && format != "csv" {
+		q.Fail("format", fmt.Errorf("%.20q is neither json nor csv", format))
+	}
+	return format == "csv"
+}
+
 // Refused answers with the first mistake, if there was one, and reports whether it did.
 func (q *Query) Refused(w http.ResponseWriter) bool {
 	if q.err != nil {

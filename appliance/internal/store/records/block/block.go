@@ -1,0 +1,281 @@
+// Package block keeps the ended records of one kind as Parquet files in a folder.
+//
+// A block is one file, with records in the order of their ends. Its footer says what it
+// holds, so there is no index that could go wrong, and a damaged file costs only itself. A
+// file never changes in place. The newest may be replaced by one with the same rows and more,
+// so that a quiet probe does not make many small ones.
+package block
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"sync/atomic"
+	"syscall"
+
+	"github.com/parquet-go/parquet-go"
+
+	"github.com/siete-probe/siete/appliance/internal/analysis/search"
+	"github.com/siete-probe/siete/appliance/internal/core/atomicfile"
+	"github.com/siete-probe/siete/appliance/internal/core/event"
+)
+
+// Version is the version of the format.
+const Version = 1
+
+const (
+	// metaKey names Meta among the keys and values of a file's footer.
+	metaKey = "siete"
+	// SetAside ends the name of a file that has proved damaged.
+	SetAside = ".damaged"
+)
+
+// Meta describes a block.
+type Meta struct {
+	Version int `json:"version"`
+	Rows    int `json:"rows"`
+	// First and Last are the earliest start of a record, and the latest.
+	First event.Time `json:"first"`
+	Last  event.Time `json:"last"`
+	// Opened is when the first record ended.
+	Opened event.Time `json:"opened"`
+	// Through is the place in the traces up to which all records are in this block or an earlier one.
+	Through event.Position `json:"through"`
+	// Migrated is the number of the last row, in a block that was made of an old database.
+	Migrated int64 `json:"migrated,omitempty"`
+}
+
+// Block is a file, as it was when it was listed or written. Its first Rows rows stay the same for good.
+type Block struct {
+	Meta
+	// Serial counts the blocks of a folder, from 1.
+	Serial uint64
+	Size   int64
+
+	path    string
+	filters []filterSpan
+	// replaced says that path may be a longer file by now.
+	replaced atomic.Bool
+}
+
+// Name returns the name of the block's file.
+func (b *Block) Name() string { return filepath.Base(b.path) }
+
+// Remove deletes the block's file.
+func (b *Block) Remove() error {
+	if err := os.Remove(b.path); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
+}
+
+// DamageError says that a file cannot be read for what is in it.
+type DamageError struct {
+	Path  string
+	Cause error
+}
+
+func (e *DamageError) Error() string { return fmt.Sprintf("%s is damaged: %v", e.Path, e.Cause) }
+
+// SetAside renames the file, so that neither siete nor another tool takes it for records.
+func (e *DamageError) SetAside() error { return os.Rename(e.Path, e.Path+SetAside) }
+
+// Folder is the blocks of one kind of record.
+type Folder[T any] struct {
+	dir  string
+	kind *search.Kind[T]
+}
+
+// NewFolder returns the Folder of a kind, which lies in a folder of its name. That is made with the first block.
+func NewFolder[T any](parent string, kind *search.Kind[T]) *Folder[T] {
+	return &Folder[T]{dir: filepath.Join(parent, kind.Name), kind: kind}
+}
+
+const extension = ".parquet"
+
+func nameOf(serial uint64, opened event.Time) string {
+	return fmt.Sprintf("%08d-%s%s", serial, opened.UTC().Format("20060102T150405Z"), extension)
+}
+
+// serialOf returns the number with which a file's name begins, or 0.
+func serialOf(name string) uint64 {
+	digits, _, _ := strings.Cut(name, "-")
+	serial, err := strconv.ParseUint(digits, 10, 63)
+	if err != nil {
+		return 0
+	}
+	return serial
+}
+
+// Listing is what a folder holds.
+type Listing struct {
+	// Blocks are in the order of their serials.
+	Blocks []*Block
+	// Damaged are the files that have just proved so, and SetAside counts those that did earlier.
+	Damaged  []*DamageError
+	SetAside int
+	// LastSerial is the highest of all files.
+	LastSerial uint64
+}
+
+// List reads the footer of each file, and deletes what a crash left half written.
+func (f *Folder[T]) List() (Listing, error) {
+	var l Listing
+	entries, err := f.entries()
+	if err != nil {
+		return l, err
+	}
+	for _, name := range entries {
+		l.LastSerial = max(l.LastSerial, serialOf(name))
+		switch filepath.Ext(name) {
+		case atomicfile.Partial:
+			_ = os.Remove(filepath.Join(f.dir, name)) // it is tried again at the next start
+		case SetAside:
+			l.SetAside++
+		case extension:
+			b, err := f.describe(name)
+			if damage, ok := errors.AsType[*DamageError](err); ok {
+				l.Damaged = append(l.Damaged, damage)
+			} else if err != nil {
+				return l, err
+			} else {
+				l.Blocks = append(l.Blocks, b)
+			}
+		}
+	}
+	return l, nil
+}
+
+// Through returns the place in the traces that the newest block reaches, and reads no other.
+func (f *Folder[T]) Through() event.Position {
+	entries, _ := f.entries() // List tells of an error
+	for _, name := range slices.Backward(entries) {
+		if filepath.Ext(name) != extension {
+			continue
+		}
+		if b, err := f.describe(name); err == nil {
+			return b.Through
+		}
+	}
+	return event.Position{}
+}
+
+// entries returns the names of the folder's own files, in the order of their serials.
+func (f *Folder[T]) entries() ([]string, error) {
+	entries, err := os.ReadDir(f.dir)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	var names []string
+	for _, entry := range entries {
+		if serialOf(entry.Name()) != 0 {
+			names = append(names, entry.Name())
+		}
+	}
+	slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(serialOf(a), serialOf(b)) })
+	return names, nil
+}
+
+// describe reads a file's footer.
+func (f *Folder[T]) describe(name string) (*Block, error) {
+	b := &Block{Serial: serialOf(name), path: filepath.Join(f.dir, name)}
+	err := withFile(b.path, func(file *parquet.File) error {
+		text, _ := file.Lookup(metaKey)
+		if err := decodeMeta(text, &b.Meta); err != nil {
+			return err
+		}
+		if int64(b.Rows) != file.NumRows() {
+			return fmt.Errorf("it has %d rows in place of %d", file.NumRows(), b.Rows)
+		}
+		b.Size = file.Size()
+		b.filters = filterSpans(file)
+		return nil
+	})
+	if err == nil && b.Version > Version {
+		err = fmt.Errorf("%s was %w", b.path, atomicfile.ErrNewer)
+	}
+	return b, err
+}
+
+// encodeMeta returns Meta as JSON behind its checksum, since Parquet's footer has none.
+func encodeMeta(m Meta) string {
+	text, _ := json.Marshal(m) // this type always encodes
+	return fmt.Sprintf("%08x %s", crc32.ChecksumIEEE(text), text)
+}
+
+func decodeMeta(text string, m *Meta) error {
+	sum, rest, _ := strings.Cut(text, " ")
+	if sum != fmt.Sprintf("%08x", crc32.ChecksumIEEE([]byte(rest))) {
+		return errors.New("its footer does not say what it holds")
+	}
+	return json.Unmarshal([]byte(rest), m)
+}
+
+// withFile opens a file for read. Whatever goes wrong there is damage, unless the system or
+// the context is the cause.
+func withFile(path string, read func(*parquet.File) error) (err error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	defer func() {
+		// The library trusts the lengths that it reads.
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%v", cause)
+		}
+		if isDamage(err) {
+			err = &DamageError{Path: path, Cause: err}
+		}
+	}()
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	if err := checkFooter(file, info.Size()); err != nil {
+		return err
+	}
+	parsed, err := parquet.OpenFile(file, info.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	if err != nil {
+		return err
+	}
+	if len(parsed.RowGroups()) != 1 {
+		return fmt.Errorf("it has %d row groups", len(parsed.RowGroups()))
+	}
+	return read(parsed)
+}
+
+// checkFooter refuses a length of the footer for which the library would allocate gigabytes.
+func checkFooter(file *os.File, size int64) error {
+	var end [8]byte // | the footer's length:4 | PAR1 |
+	if size < int64(len(end)) {
+		return errors.New("it is cut off")
+	}
+	if _, err := file.ReadAt(end[:], size-int64(len(end))); err != nil {
+		return err
+	}
+	if int64(binary.LittleEndian.Uint32(end[:])) > size {
+		return errors.New("it is cut off, or its end is overwritten")
+	}
+	return nil
+}
+
+func isDamage(err error) bool {
+	if err == nil || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
+		return false
+	}
+	if _, ofSystem := errors.AsType[*fs.PathError](err); ofSystem {
+		return errors.Is(err, syscall.EIO) // which is how a card tells of a bad sector
+	}
+	return true
+}
