@@ -81,7 +81,7 @@ func newRecord(s *Signal, r *route) Record {
 		Start: s.Time, StartSeen: s.Action == Seize,
 		ToACM: notSeen, ToAnswer: notSeen, ToRelease: notSeen,
 		Category: -1, Hops: -1, Cause: -1, Location: -1,
-		Busy: uint32(r.busy), Circuits: uint32(cmp.Or(r.stated, len(r.circuits))),
+		Busy: uint32(r.busy), Circuits: uint32(cmp.Or(r.stated, r.circuits.count)),
 	}
 }
 

@@ -68,7 +68,7 @@ func (t *Tracker) linked(rare *Rare) track.Handle {
 	if r == nil {
 		return 0
 	}
-	h := r.circuits[rare.Before.Circuit]
+	h := r.circuits.get(rare.Before.Circuit)
 	if h == 0 || string(t.table.At(h).appendID(nil)) != rare.Previous.ID {
 		return 0
 	}

@@ -148,7 +148,7 @@ func (c *circuit) class() int {
 // find returns a circuit and its route, which it adds if they are new.
 func (t *Tracker) find(key Key, s *Signal) (track.Handle, *route) {
 	if r := t.routes[key.Trunk]; r != nil {
-		if h := r.circuits[key.Circuit]; h != 0 {
+		if h := r.circuits.get(key.Circuit); h != 0 {
 			return h, r
 		}
 	} else {
@@ -164,12 +164,12 @@ func (t *Tracker) find(key Key, s *Signal) (track.Handle, *route) {
 func (t *Tracker) enter(h track.Handle, key Key, v mtp3.Variant) *route {
 	r := t.routes[key.Trunk]
 	if r == nil {
-		r = &route{description: trunkKinds[key.Trunk.Kind](key.Trunk, v, t.options.Network), variant: v, circuits: map[uint32]track.Handle{}}
+		r = &route{description: trunkKinds[key.Trunk.Kind](key.Trunk, v, t.options.Network), variant: v}
 		r.waiting = newChains[[2]Number](func(h track.Handle) *track.Handle { return &t.table.At(h).nextWaiting })
 		t.routes[key.Trunk] = r
 	}
 	t.table.At(h).Key = key
-	r.circuits[key.Circuit] = h
+	r.circuits.add(key.Circuit, h)
 	return r
 }
 
@@ -181,8 +181,8 @@ func (t *Tracker) evict(h track.Handle) {
 		t.end(h, byNoRoom)
 	}
 	r := t.routes[c.Trunk]
-	delete(r.circuits, c.Circuit)
-	if len(r.circuits) == 0 {
+	r.circuits.remove(c.Circuit)
+	if r.circuits.count == 0 {
 		delete(t.routes, c.Trunk)
 	}
 	delete(t.blocked, h)

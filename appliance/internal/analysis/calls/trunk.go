@@ -1,7 +1,6 @@
 package calls
 
 import (
-	"github.com/siete-probe/siete/appliance/internal/analysis/track"
 	"github.com/siete-probe/siete/appliance/internal/decode/dissect"
 	"github.com/siete-probe/siete/config"
 	"github.com/siete-probe/siete/firmware/mtp3"
@@ -72,7 +71,7 @@ func between(network uint8, from, to uint32) (t Trunk, end uint8) {
 type route struct {
 	description
 	variant  mtp3.Variant
-	circuits map[uint32]track.Handle
+	circuits circuitIndex
 	// busy counts the circuits that have a call.
 	busy int
 	// waiting has the unanswered calls, by their two numbers.

@@ -69,6 +69,8 @@ type table[T, H any] struct {
 	// pending is only appended to, so a query can keep it. opened is when its first record ended.
 	pending []H
 	opened  event.Time
+	// lastWritten is how many records were pending at the last write. As many are expected again.
+	lastWritten int
 	// scans are the searches that are going through the records in progress.
 	scans map[*scan[H]]struct{}
 
@@ -134,6 +136,7 @@ func (t *table[T, H]) add(record H) {
 	}
 	if len(t.pending) == 0 {
 		t.opened = s.now
+		t.pending = make([]H, 0, t.lastWritten)
 	}
 	if t.sums != nil && !s.isFinished() && !t.summed.Through.Before(s.position) {
 		t.presummed++
@@ -190,6 +193,7 @@ func (t *table[T, H]) write(ctx context.Context) error {
 	t.stored.drop(replaced)
 	t.stored.blocks = append(slices.Clip(t.stored.blocks), written)
 	t.through = written.Through
+	t.lastWritten = len(t.pending)
 	t.pending = nil
 	t.presummed = 0
 	return nil
