@@ -1,5 +1,5 @@
 //go:build linux && race
 
-package probetest
+package harness
 
 var buildFlags = []string{"-race"}
