@@ -4,6 +4,7 @@ package harness
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -12,6 +13,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -57,7 +59,15 @@ func (p Program) Run(t testing.TB, args ...string) *Probe { return p.RunIn(t, t.
 
 // RunIn is Run on a given data folder.
 func (p Program) RunIn(t testing.TB, data string, args ...string) *Probe {
-	r := &Probe{Data: data, Poll: 10 * time.Millisecond, Patience: 5 * time.Minute, t: t, call: append([]string{string(p), "run", "--data", data, "--listen", "127.0.0.1:0"}, args...)}
+	r := p.Serve(t, append([]string{"run", "--data", data}, args...)...)
+	r.Data = data
+	return r
+}
+
+// Serve starts any command that serves the API, such as view or collect, and stops it when the test ends.
+func (p Program) Serve(t testing.TB, args ...string) *Probe {
+	call := slices.Concat([]string{string(p), args[0], "--listen", "127.0.0.1:0"}, args[1:])
+	r := &Probe{Poll: 10 * time.Millisecond, Patience: 5 * time.Minute, t: t, call: call}
 	r.Start()
 	t.Cleanup(func() {
 		if r.cmd.ProcessState == nil {
@@ -65,6 +75,17 @@ func (p Program) RunIn(t testing.TB, data string, args ...string) *Probe {
 		}
 	})
 	return r
+}
+
+// Output runs a command that must succeed, and returns what it has printed.
+func (p Program) Output(t testing.TB, args ...string) []byte {
+	t.Helper()
+	cmd := exec.CommandContext(t.Context(), string(p), args...)
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
+	out, err := cmd.Output()
+	require.NoError(t, err, "siete %v: %s", args, &stderr)
+	return out
 }
 
 // Start starts the probe again, and waits until it answers.
