@@ -1,6 +1,6 @@
 export CGO_ENABLED ?= 0
 
-.PHONY: run test test-pages types lint fuzz .build/siete
+.PHONY: run test test-pages types duckdb lint fuzz .build/siete
 
 # The probe on the simulated board, with made-up traffic.
 run: .build/siete
@@ -16,13 +16,19 @@ test:
 test-pages:
 	CI=1 go test -tags pages -count=1 -timeout=30m ./appliance/internal/e2e/pages
 
+NPM_INSTALL = npm install --prefix .build/npm --no-audit --no-fund --no-package-lock --save-exact --silent
+
 # TypeScript reads the scripts' JSDoc. It is installed outside the source, which is embedded as it is.
 types:
-	npm install --prefix .build/npm --no-audit --no-fund --no-package-lock --silent typescript@7.0.2
+	$(NPM_INSTALL) typescript@7.0.2
 	.build/npm/node_modules/.bin/tsc --checkJs --project appliance/internal/web/pages
 
+# A test has DuckDB read the record files. Without it that test skips, unless CI is set.
+duckdb:
+	$(NPM_INSTALL) @duckdb/node-api@1.5.6-r.1
+
 lint:
-	golangci-lint run ./... ./testdata/testenv
+	golangci-lint run ./... ./testdata/testenv ./testdata/testline
 
 # Every fuzz target in turn, for FUZZTIME each.
 FUZZTIME ?= 2m

@@ -50,6 +50,16 @@ func Tool(t testing.TB, name string) string {
 	return path
 }
 
+// NodeModules returns the folder into which the Makefile installs npm's packages, if it has a given one.
+func NodeModules(t testing.TB, name string) string {
+	t.Helper()
+	dir := filepath.Join(Root(t), ".build", "npm", "node_modules")
+	if _, err := os.Stat(filepath.Join(dir, filepath.FromSlash(name))); err != nil {
+		Missing(t, "the npm package "+name)
+	}
+	return dir
+}
+
 // Missing ends a test that cannot run for want of something.
 func Missing(t testing.TB, what string) {
 	t.Helper()
