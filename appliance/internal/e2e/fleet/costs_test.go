@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
+	"io/fs"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -220,7 +221,20 @@ func TestCostsOfRecords(t *testing.T) {
 	}
 	s := p.status()
 	p.stop()
-	info, err := os.Stat(filepath.Join(p.args[slices.Index(p.args, "--data")+1], "records.db"))
+	data := p.args[slices.Index(p.args, "--data")+1]
+	size := sizeOf(t, filepath.Join(data, "records")) + sizeOf(t, filepath.Join(data, "records.db"))
+	t.Logf("records: %d octets a call, of %.1f messages", uint64(size)/s.Records.Ended, float64(s.Messages)/float64(s.Records.Ended))
+}
+
+// sizeOf returns the size of a file, or of all that are in a folder.
+func sizeOf(t *testing.T, path string) (size int64) {
+	err := filepath.Walk(path, func(_ string, info fs.FileInfo, err error) error {
+		if err == nil && !info.IsDir() {
+			size += info.Size()
+		}
+		return err
+	})
 	require.NoError(t, err)
-	t.Logf("records: %d octets a call, of %.1f messages", uint64(info.Size())/s.Records.Ended, float64(s.Messages)/float64(s.Records.Ended))
+	require.Positive(t, size, path)
+	return size
 }
