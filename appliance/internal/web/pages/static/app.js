@@ -1,7 +1,7 @@
 // The frame around the pages: which one is shown, and how the probe stands.
 import { doubts, get } from './api.js';
 import { fill, h, patch } from './dom.js';
-import { clock, loadZone, zone } from './format.js';
+import { clock, loadZone, number, zone } from './format.js';
 import { field } from './forms.js';
 import { language, languages, loadLanguage, t } from './i18n.js';
 import { bills } from './pages/bills.js';
@@ -62,6 +62,15 @@ function preferences() {
 const identity = h('div', 'identity');
 const navigation = h('nav');
 
+/** Says why records are missing from the answers, if some are. */
+function recordsBanners() {
+	const { migrated, damaged_files: damaged = 0 } = status.records ?? {};
+	return [
+		migrated !== undefined && banner('warn', t('The records of the earlier release are being taken over: {percent}% done. Capture goes on. Records and figures cannot be shown until then.', { percent: number(100 * migrated) })),
+		damaged > 0 && banner('warn', t('Damaged record files: {count}. Their records are left out of searches and reports. If more appear, replace the card or disk.', { count: number(damaged) })),
+	];
+}
+
 function showStatus() {
 	const standing = status.findings?.length;
 	const missing = [...doubts.values()].find((d) => d.missing)?.missing;
@@ -74,6 +83,7 @@ function showStatus() {
 	patch(element('banners'), lostAt > 0 && banner('bad', t('No contact with the probe since {time}. What is shown may be out of date. Trying again…', { time: clock(lostAt) })),
 		missing && banner('bad', t('The records of these sites cannot be read, and are left out: {sites}', { sites: missing })),
 		[...doubts.values()].some((d) => d.provisional) && banner('warn', t('Some of this is provisional: a site’s backlog is awaited, so calls may be halved or doubled.')),
+		recordsBanners(),
 		[status.settings_error, status.records?.error].map((text) => text && banner('warn lines', text)));
 }
 

@@ -23,7 +23,7 @@
  * @property {{traces: number, trace_bytes: number, free_bytes: number, total_bytes: number, oldest: ?string, error?: string}} [disk]
  * @property {{now: string, trusted: boolean}} clock
  * @property {{board: string, simulated: boolean, running: boolean, restarts: number, ring_fill: number, error?: string, slack: {deadline_s: number, least_s: number, counts: number[], missed: number}}} [capture]
- * @property {{caught_up: boolean, error?: string}} [records]
+ * @property {{caught_up: boolean, damaged_files: number, migrated?: number, error?: string}} [records]
  * @property {Finding[]} [findings]
  * @property {string} [settings_error]
  * @property {{site: string, connected: boolean, complete: ?string, error?: string}} [forward]
