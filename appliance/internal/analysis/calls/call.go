@@ -29,8 +29,8 @@ type Call struct {
 	ID       string `json:"id" parquet:"id"`
 	Protocol string `json:"protocol" parquet:"protocol,dict"`
 	Network  uint8  `json:"network" parquet:"network"`
-	OPC      uint32 `json:"opc" parquet:"opc"`
-	DPC      uint32 `json:"dpc" parquet:"dpc"`
+	OPC      uint32 `json:"opc" parquet:"opc,dict"`
+	DPC      uint32 `json:"dpc" parquet:"dpc,dict"`
 	CIC      uint32 `json:"cic" parquet:"cic,delta"`
 	// From, To and Route are references until Resolve has made names of them.
 	From      string `json:"from" parquet:"from,dict"`

@@ -21,11 +21,11 @@ func (t *Tracker) supervise(s *Signal) {
 		if !s.concerns(i) {
 			continue
 		}
-		h, r := t.find(Key{s.Trunk, s.Circuit + uint32(i)}, s)
+		h, _ := t.find(Key{s.Trunk, s.Circuit + uint32(i)}, s)
 		t.setBlocked(h, s.Sender, s.Action == Block, s.Time)
 		endsCall := s.Action == Reset || s.Action == Block && s.Hardware
 		if endsCall && t.table.At(h).Open {
-			t.apply(h, r, s)
+			t.apply(h, s)
 			t.end(h, byReset)
 		}
 	}

@@ -37,7 +37,7 @@ func (t *Tracker) follow(s *Signal) {
 	}
 	wasDialling := c.dialling()
 	wasAnswered := c.Answered
-	t.apply(h, r, s)
+	t.apply(h, s)
 	t.join(h, wasDialling)
 	t.show(h, Move{Routed: wasDialling && !c.dialling(), Answered: c.Answered && !wasAnswered})
 	if s.Action == ConfirmRelease {
@@ -120,17 +120,17 @@ func (t *Tracker) giveWay(s *Signal, r *route) {
 }
 
 // apply enters a message in its call.
-func (t *Tracker) apply(h track.Handle, r *route, s *Signal) {
+func (t *Tracker) apply(h track.Handle, s *Signal) {
 	c := t.table.At(h)
 	since := t.sinceStart(h, s.Time)
 	t.addToLog(h, s)
 	bringsNumbers := s.Action == Seize || s.Action == Dial || s.Action == Inform
 	if bringsNumbers || s.Action == Answer || s.Action == Release {
-		t.stopWaiting(h, r)
+		t.stopWaiting(h)
 	}
 	c.take(s, since)
 	if bringsNumbers && c.ToAnswer == notSeen && c.ToRelease == notSeen {
-		t.wait(h, r)
+		t.wait(h)
 	}
 	t.table.Use(h, c.class(), max(s.Time, t.table.Last(h)))
 }
@@ -263,36 +263,4 @@ func (t *Tracker) show(h track.Handle, move Move) {
 	rare.Session = call.Session
 	rare.Role = call.Role
 	c.setRare(rare)
-}
-
-// maxAlike bounds the unanswered calls between two numbers that are counted.
-const maxAlike = 32
-
-// wait counts a call among the unanswered ones between its two numbers.
-func (t *Tracker) wait(h track.Handle, r *route) {
-	c := t.table.At(h)
-	if c.Calling == 0 || c.Called == 0 {
-		return
-	}
-	pair := [2]Number{c.Calling, c.Called}
-	alike := r.waiting.append(pair, h)
-	if alike > maxAlike {
-		r.waiting.remove(pair, h)
-		return
-	}
-	c.Waiting = true
-	if alike == 1 {
-		return
-	}
-	for other := range r.waiting.all(pair) {
-		o := t.table.At(other)
-		o.Alike = max(o.Alike, uint8(alike))
-	}
-}
-
-func (t *Tracker) stopWaiting(h track.Handle, r *route) {
-	if c := t.table.At(h); c.Waiting {
-		r.waiting.remove([2]Number{c.Calling, c.Called}, h)
-		c.Waiting = false
-	}
 }

@@ -137,14 +137,14 @@ func (t *Tracker) list(h track.Handle) {
 func (t *Tracker) relist(h track.Handle) {
 	c := t.table.At(h)
 	c.Listed = true
-	if t.listed.append(c.listedAs(), h) > maxListed {
-		t.unlist(t.listed.first[c.listedAs()])
+	if t.listed.append(h) > maxListed {
+		t.unlist(t.listed.first(c.listedAs()))
 	}
 }
 
 func (t *Tracker) unlist(h track.Handle) {
 	if c := t.table.At(h); c.Listed {
-		t.listed.remove(c.listedAs(), h)
+		t.listed.remove(h)
 		c.Listed = false
 	}
 }

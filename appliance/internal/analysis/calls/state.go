@@ -62,7 +62,7 @@ func (t *Tracker) relink() {
 		c := t.table.At(h)
 		if c.Waiting {
 			c.Waiting = false
-			t.wait(h, t.routes[c.Trunk])
+			t.wait(h)
 		}
 		if c.Listed {
 			t.relist(h)

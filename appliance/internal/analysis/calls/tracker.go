@@ -88,6 +88,8 @@ type Tracker struct {
 	routes   map[Trunk]*route
 	blocked  map[track.Handle]blocking
 	longLogs map[track.Handle][]byte
+	// waiting has the unanswered calls.
+	waiting chains[pair]
 	// listed has, by calling number, the calls that a further leg may continue.
 	listed chains[Number]
 
@@ -101,7 +103,14 @@ type Tracker struct {
 func NewTracker(o Options) *Tracker {
 	t := &Tracker{options: o, routes: map[Trunk]*route{}, blocked: map[track.Handle]blocking{}, longLogs: map[track.Handle][]byte{}}
 	t.table = track.NewTable[circuit](track.Options{Limit: o.Circuits, Evict: t.evict, Timeouts: timeouts, SweepEvery: time.Minute})
-	t.listed = newChains[Number](func(h track.Handle) *track.Handle { return &t.table.At(h).nextListed })
+	t.waiting = newChains(
+		func(h track.Handle) pair { return t.table.At(h).pair() },
+		func(h track.Handle) *track.Handle { return &t.table.At(h).nextWaiting },
+	)
+	t.listed = newChains(
+		func(h track.Handle) Number { return t.table.At(h).listedAs() },
+		func(h track.Handle) *track.Handle { return &t.table.At(h).nextListed },
+	)
 	return t
 }
 
@@ -165,7 +174,6 @@ func (t *Tracker) enter(h track.Handle, key Key, v mtp3.Variant) *route {
 	r := t.routes[key.Trunk]
 	if r == nil {
 		r = &route{description: trunkKinds[key.Trunk.Kind](key.Trunk, v, t.options.Network), variant: v}
-		r.waiting = newChains[[2]Number](func(h track.Handle) *track.Handle { return &t.table.At(h).nextWaiting })
 		t.routes[key.Trunk] = r
 	}
 	t.table.At(h).Key = key
@@ -201,7 +209,7 @@ func (t *Tracker) end(h track.Handle, why Ending) {
 
 func (t *Tracker) free(h track.Handle, r *route) {
 	c := t.table.At(h)
-	t.stopWaiting(h, r)
+	t.stopWaiting(h)
 	t.unlist(h)
 	if c.logSize == 0 {
 		delete(t.longLogs, h)

@@ -74,6 +74,4 @@ type route struct {
 	circuits circuitIndex
 	// busy counts the circuits that have a call.
 	busy int
-	// waiting has the unanswered calls, by their two numbers.
-	waiting chains[[2]Number]
 }

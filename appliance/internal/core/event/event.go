@@ -82,7 +82,7 @@ type Reader interface {
 // trace is compressed. The zero Position lies before every event.
 type Position struct {
 	// Trace is the trace's sequence number, from 1.
-	Trace uint64 `json:"trace" parquet:"trace,delta"`
+	Trace uint64 `json:"trace" parquet:"trace,dict"`
 	// Event counts the events of that trace, from 1.
 	Event uint64 `json:"event" parquet:"event,delta"`
 }

@@ -8,14 +8,15 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 )
 
-// codec is Zstandard with a window the size of a page. The library's own takes 16 MiB to write.
+// codec is Zstandard with a window that just holds a page. The library's own takes 16 MiB to write.
 type codec struct{}
 
 var encoder = sync.OnceValue(func() *zstd.Encoder {
 	e, _ := zstd.NewWriter(nil, // these options are valid
 		zstd.WithEncoderLevel(zstd.SpeedFastest),
-		zstd.WithWindowSize(2*pageSize),
+		zstd.WithWindowSize(32<<10),
 		zstd.WithLowerEncoderMem(true),
+		zstd.WithAllLitEntropyCompression(true), // digits and times seldom repeat, but have few values
 		zstd.WithZeroFrames(true),
 		zstd.WithEncoderCRC(false), // each page has its own
 	)

@@ -15,8 +15,9 @@ import (
 )
 
 const (
-	// pageSize is small, since a page of each column is unpacked to fetch one record.
-	pageSize = 32 << 10
+	// pageSize is small, since a page of each column is unpacked to fetch one record. With a
+	// batch more, it still fits the library's buffers of 16 KiB.
+	pageSize = 12 << 10
 	// batchSize is how many records are held in full at once.
 	batchSize = 256
 )
