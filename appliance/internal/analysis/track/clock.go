@@ -42,5 +42,8 @@ func (c *Clock) Advance(to event.Time) (now event.Time, due bool) {
 		return 0, false
 	}
 	c.swept = to - to%event.Time(c.every)
+	if earlier := c.swept.Add(-c.every); c.swept > to && earlier < to {
+		c.swept = earlier // a time before 1970 has been rounded up
+	}
 	return c.swept, true
 }

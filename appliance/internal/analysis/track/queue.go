@@ -58,7 +58,8 @@ func (t *Table[T]) sort(class int) {
 	}
 }
 
-// Oldest returns the entry that has gone unused for longest, or 0 if there is none.
+// Oldest returns the entry that has gone unused for longest, or 0 if there is none. Of
+// entries whose times came out of order, it may return the one that came first.
 func (t *Table[T]) Oldest() Handle {
 	var oldest Handle
 	for _, q := range t.queues {

@@ -3,6 +3,7 @@ package track
 import (
 	"encoding/gob"
 	"encoding/json"
+	"slices"
 	"time"
 
 	"github.com/siete-probe/siete/appliance/internal/core/event"
@@ -80,7 +81,7 @@ func Load[T, S any](in *gob.Decoder, t *Table[T], restore func(*Saved[S]) error)
 func (t *Table[T]) SetState(s State) {
 	t.swept = s.Swept
 	t.steps = s.Steps
-	t.losses.lasting = s.Lasting
+	t.losses.lasting = slices.Clone(s.Lasting)
 }
 
 // Restore is Add for an entry that was saved. It evicts nothing, so a state from a machine

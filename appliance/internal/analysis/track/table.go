@@ -7,7 +7,8 @@
 //		for _, h := range table.Expired(now) { ... }
 //	}
 //
-// Neither a loss, a step of the clock nor a sweep makes the Table look at all its entries.
+// Neither a loss, a step of the clock nor a sweep makes the Table look at all its entries,
+// except that a sweep sorts a class in which times have come out of order.
 package track
 
 import (
