@@ -17,7 +17,9 @@ func NewNewest[V any](limit int, compare func(a, b V) int) *Newest[V] {
 }
 
 // Wants reports whether a value could be kept.
-func (n *Newest[V]) Wants(v V) bool { return n.last == nil || n.compare(v, *n.last) > 0 }
+func (n *Newest[V]) Wants(v V) bool {
+	return n.limit > 0 && (n.last == nil || n.compare(v, *n.last) > 0)
+}
 
 // Add offers a value.
 func (n *Newest[V]) Add(v V) {
@@ -33,7 +35,7 @@ func (n *Newest[V]) Add(v V) {
 // List returns the values, the newest first.
 func (n *Newest[V]) List() []V {
 	slices.SortStableFunc(n.values, func(a, b V) int { return n.compare(b, a) })
-	if len(n.values) >= n.limit {
+	if n.limit > 0 && len(n.values) >= n.limit {
 		n.values = slices.Delete(n.values, n.limit, len(n.values))
 		n.last = new(n.values[n.limit-1])
 	}
