@@ -3,6 +3,7 @@ package dissect
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -73,19 +74,25 @@ func (n *Names) resolveRef(ref string) string {
 
 // Unresolve returns the references that Resolve would word as a name: that of a point, a
 // route, or two points with a dash between. It tries the kinds of label in their order. A
-// name that it cannot place comes back as it is.
+// name that it cannot place, or that has several meanings, comes back as it is.
 func (n *Names) Unresolve(name string, variants []mtp3.Variant) string {
 	for _, v := range variants {
-		for _, ref := range n.candidates(name, v) {
-			if n.Resolve(ref) == name {
-				return ref
+		for _, find := range []func(string, mtp3.Variant) []string{n.routesNamed, n.pointsNamed, n.pairsNamed} {
+			refs := slices.DeleteFunc(find(name, v), func(ref string) bool { return n.Resolve(ref) != name })
+			switch len(slices.Compact(refs)) {
+			case 0:
+			case 1:
+				return refs[0]
+			default:
+				return name
 			}
 		}
 	}
 	return name
 }
 
-func (n *Names) candidates(name string, v mtp3.Variant) []string {
+// routesNamed returns the routes to which the settings give a name.
+func (n *Names) routesNamed(name string, v mtp3.Variant) []string {
 	var refs []string
 	for _, r := range n.network.Routes {
 		a, okA := parsePoint(r.Between[0].Text, v)
@@ -94,33 +101,56 @@ func (n *Names) candidates(name string, v mtp3.Variant) []string {
 			refs = append(refs, RouteRef(a, b, v))
 		}
 	}
+	return refs
+}
+
+func (n *Names) pointsNamed(name string, v mtp3.Variant) []string {
 	if code, ok := n.codeOf(name, v); ok {
-		refs = append(refs, PointRef(code, v))
+		return []string{PointRef(code, v)}
 	}
-	first, second, _ := strings.Cut(name, " - ")
-	a, okA := n.codeOf(first, v)
-	b, okB := n.codeOf(second, v)
-	if okA && okB {
-		refs = append(refs, RouteRef(a, b, v), PointRef(a, v)+" - "+PointRef(b, v))
+	return nil
+}
+
+// pairsNamed reads a name as those of two points. It tries every dash, since they may have their own.
+func (n *Names) pairsNamed(name string, v mtp3.Variant) []string {
+	const dash = " - "
+	var refs []string
+	for i := range len(name) {
+		second, isDash := strings.CutPrefix(name[i:], dash)
+		if !isDash {
+			continue
+		}
+		a, okA := n.codeOf(name[:i], v)
+		b, okB := n.codeOf(second, v)
+		if !okA || !okB {
+			continue
+		}
+		ref := RouteRef(a, b, v)
+		if n.Resolve(ref) != name {
+			ref = PointRef(a, v) + dash + PointRef(b, v)
+		}
+		refs = append(refs, ref)
 	}
 	return refs
 }
 
 // codeOf returns the point code that has a name, or is written so. A name that several share gives none.
 func (n *Names) codeOf(name string, v mtp3.Variant) (code uint32, ok bool) {
-	var named []string
 	for text, given := range n.network.Names {
-		if given == name {
-			named = append(named, text)
+		if given != name {
+			continue
 		}
+		named, fits := parsePoint(text, v)
+		if !fits || ok && named != code {
+			return 0, false
+		}
+		code = named
+		ok = true
 	}
-	switch len(named) {
-	case 0:
-		return parsePoint(name, v)
-	case 1:
-		return parsePoint(named[0], v)
+	if ok {
+		return code, true
 	}
-	return 0, false
+	return parsePoint(name, v)
 }
 
 // parsePoint reads a point code in decimal, in hex or in three dashed parts.
