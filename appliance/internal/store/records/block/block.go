@@ -9,11 +9,9 @@ package block
 import (
 	"cmp"
 	"context"
-	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -62,8 +60,9 @@ type Block struct {
 	Serial uint64
 	Size   int64
 
-	path    string
-	filters []filterSpan
+	path     string
+	bodySize int64
+	filters  []filterSpan
 	// replaced says that path may be a longer file by now.
 	replaced atomic.Bool
 }
@@ -189,17 +188,26 @@ func (f *Folder[T]) entries() ([]string, error) {
 // describe reads a file's footer.
 func (f *Folder[T]) describe(name string) (*Block, error) {
 	b := &Block{Serial: serialOf(name), path: filepath.Join(f.dir, name)}
-	err := withFile(b.path, func(file *parquet.File) error {
+	err := withFile(b.path, func(file *openFile) error {
 		text, _ := file.Lookup(metaKey)
 		if err := decodeMeta(text, &b.Meta); err != nil {
 			return err
 		}
+		if b.Version > Version {
+			return nil // its rules may be others
+		}
+		if len(file.RowGroups()) != 1 {
+			return fmt.Errorf("it has %d row groups", len(file.RowGroups()))
+		}
 		if int64(b.Rows) != file.NumRows() {
 			return fmt.Errorf("it has %d rows in place of %d", file.NumRows(), b.Rows)
 		}
-		b.Size = file.Size()
-		b.filters = filterSpans(file)
-		return nil
+		b.Size = file.size
+		b.bodySize = file.bodySize
+		return guard(func() error {
+			b.filters = filterSpans(file.File)
+			return nil
+		})
 	})
 	if err == nil && b.Version > Version {
 		err = fmt.Errorf("%s was %w", b.path, atomicfile.ErrNewer)
@@ -207,33 +215,33 @@ func (f *Folder[T]) describe(name string) (*Block, error) {
 	return b, err
 }
 
-// encodeMeta returns Meta as JSON behind its checksum, since Parquet's footer has none.
 func encodeMeta(m Meta) string {
 	text, _ := json.Marshal(m) // this type always encodes
-	return fmt.Sprintf("%08x %s", crc32.ChecksumIEEE(text), text)
+	return string(text)
 }
 
 func decodeMeta(text string, m *Meta) error {
-	sum, rest, _ := strings.Cut(text, " ")
-	if sum != fmt.Sprintf("%08x", crc32.ChecksumIEEE([]byte(rest))) {
-		return errors.New("its footer does not say what it holds")
+	if err := json.Unmarshal([]byte(text), m); err != nil {
+		return fmt.Errorf("its footer does not say what it holds: %w", err)
 	}
-	return json.Unmarshal([]byte(rest), m)
+	return nil
 }
 
-// withFile opens a file for read. Whatever goes wrong there is damage, unless the system or
-// the context is the cause.
-func withFile(path string, read func(*parquet.File) error) (err error) {
+// openFile is a block's file while it is read.
+type openFile struct {
+	*parquet.File
+	size, bodySize int64
+}
+
+// withFile opens a file for read. Any error there is damage, unless the system or the context
+// is the cause.
+func withFile(path string, read func(*openFile) error) (err error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
 	defer func() {
-		// The library trusts the lengths that it reads.
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%v", cause)
-		}
 		if isDamage(err) {
 			err = &DamageError{Path: path, Cause: err}
 		}
@@ -242,32 +250,30 @@ func withFile(path string, read func(*parquet.File) error) (err error) {
 	if err != nil {
 		return err
 	}
-	if err := checkFooter(file, info.Size()); err != nil {
-		return err
-	}
-	parsed, err := parquet.OpenFile(file, info.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	sealed, err := unseal(file, info.Size())
 	if err != nil {
 		return err
 	}
-	if len(parsed.RowGroups()) != 1 {
-		return fmt.Errorf("it has %d row groups", len(parsed.RowGroups()))
-	}
-	return read(parsed)
-}
-
-// checkFooter refuses a length of the footer for which the library would allocate gigabytes.
-func checkFooter(file *os.File, size int64) error {
-	var end [8]byte // | the footer's length:4 | PAR1 |
-	if size < int64(len(end)) {
-		return errors.New("it is cut off")
-	}
-	if _, err := file.ReadAt(end[:], size-int64(len(end))); err != nil {
+	opened := &openFile{size: info.Size(), bodySize: sealed.bodySize}
+	err = guard(func() (err error) {
+		opened.File, err = parquet.OpenFile(sealed, sealed.size(),
+			parquet.SkipMagicBytes(true), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+		return err
+	})
+	if err != nil {
 		return err
 	}
-	if int64(binary.LittleEndian.Uint32(end[:])) > size {
-		return errors.New("it is cut off, or its end is overwritten")
-	}
-	return nil
+	return read(opened)
+}
+
+// guard makes an error of a panic, which is how the library tells of some files that it cannot read.
+func guard(call func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%v", cause)
+		}
+	}()
+	return call()
 }
 
 func isDamage(err error) bool {

@@ -138,7 +138,7 @@ func setNumber(field reflect.Value, value parquet.Value) {
 	case field.CanFloat():
 		field.SetFloat(value.Double())
 	case field.CanUint():
-		field.SetUint(uint64(value.Uint32()))
+		field.SetUint(value.Uint64())
 	default:
 		field.SetBool(value.Boolean())
 	}

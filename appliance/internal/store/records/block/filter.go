@@ -18,7 +18,8 @@ import (
 // prefixLengths are the counts of first digits that a filter holds.
 var prefixLengths = [...]int{5, 7, 10}
 
-// bitsPerNumber gives a wrong "yes" for about one block in a thousand.
+// bitsPerNumber is shared with the number's prefixes. A column gives a wrong "yes" for about two
+// blocks in a thousand with numbers of 10 digits, and for one in a hundred with those of 15.
 const bitsPerNumber = 32
 
 // prefixFilter is Parquet's filter of one column, with the prefixes added.
@@ -90,8 +91,9 @@ func (f *Folder[T]) MayHave(b *Block, digits string) bool {
 	}
 	defer file.Close()
 	hash := xxhash.Sum64([]byte(prefix))
+	sealed := &sealedFile{file: file, bodySize: b.bodySize}
 	for _, span := range b.filters {
-		if span.mayHave(file, hash) {
+		if span.mayHave(sealed, hash) {
 			return true
 		}
 	}

@@ -76,10 +76,11 @@ func (f *Folder[T]) Extend(b *Block, fill func(*Writer[T]) error) (*Block, error
 
 func (f *Folder[T]) write(name string, opened event.Time, fill func(*Writer[T]) error) (*Block, error) {
 	err := atomicfile.Write(filepath.Join(f.dir, name), 0o640, func(file io.Writer) error {
+		sealer := &sealer{out: file}
 		w := &Writer[T]{
 			Meta:  Meta{Version: Version, First: event.Latest, Last: event.Earliest, Opened: opened},
 			kind:  f.kind,
-			out:   parquet.NewGenericWriter[T](file, f.options()...),
+			out:   parquet.NewGenericWriter[T](sealer, f.options()...),
 			batch: make([]T, 0, batchSize),
 		}
 		if err := fill(w); err != nil {
@@ -90,7 +91,10 @@ func (f *Folder[T]) write(name string, opened event.Time, fill func(*Writer[T]) 
 			return w.err
 		}
 		w.out.SetKeyValueMetadata(metaKey, encodeMeta(w.Meta))
-		return w.out.Close()
+		if err := w.out.Flush(); err != nil {
+			return err
+		}
+		return sealer.finish(w.out.Close)
 	})
 	if err != nil {
 		return nil, err
