@@ -21,7 +21,9 @@ const (
 // twice that. The trackers' tables are cheap to mark, so collecting more often costs little.
 // GOGC and GOMEMLIMIT go before it.
 func Keep(ctx context.Context) {
-	debug.SetMemoryLimit(Heap())
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(Heap())
+	}
 	if os.Getenv("GOGC") != "" {
 		return
 	}

@@ -35,10 +35,12 @@ func total(root fs.FS) int64 {
 	if _, err := fmt.Sscanf(string(meminfo), "MemTotal: %d kB", &kib); err == nil {
 		size = kib << 10
 	}
-	// A group with no limit has the word "max" here.
-	group, _ := fs.ReadFile(root, "sys/fs/cgroup/memory.max")
-	if limit, err := strconv.ParseInt(strings.TrimSpace(string(group)), 10, 64); err == nil {
-		size = min(size, limit)
+	// These are of cgroups v2 and v1. With no limit, one has the word "max" and the other a huge number.
+	for _, path := range []string{"sys/fs/cgroup/memory.max", "sys/fs/cgroup/memory/memory.limit_in_bytes"} {
+		group, _ := fs.ReadFile(root, path)
+		if limit, err := strconv.ParseInt(strings.TrimSpace(string(group)), 10, 64); err == nil {
+			size = min(size, limit)
+		}
 	}
 	return size
 }
