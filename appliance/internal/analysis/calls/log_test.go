@@ -23,7 +23,7 @@ func TestALogHoldsAnyTimesAndPositions(t *testing.T) {
 				protocol: Protocol(random.IntN(len(protocols))),
 				code:     uint8(random.Uint32()),
 				forward:  random.IntN(2) == 0,
-				since:    time.Duration(anySize()>>2) - time.Duration(anySize()>>2),
+				since:    time.Duration(random.Uint64()) >> (2 + random.IntN(62)),
 				position: event.Position{Trace: anySize(), Event: anySize()},
 			}
 			log = appendEntry(log, e)
