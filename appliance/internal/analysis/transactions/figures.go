@@ -31,7 +31,8 @@ func (d *Delays) Add(seconds float64) {
 func (d *Delays) Percentile(percent int) *float64 {
 	below := 0
 	for _, step := range slices.Sorted(maps.Keys(d.counts)) {
-		if below += d.counts[step]; 100*below >= percent*d.total {
+		below += d.counts[step]
+		if 100*below >= percent*d.total {
 			return new(math.Round(math.Pow(delayStep, float64(step))*1e3) / 1e3)
 		}
 	}
@@ -66,8 +67,8 @@ type rowKey struct {
 // Figures sums transactions up. The zero value is empty.
 type Figures struct{ rows map[rowKey]*Row }
 
-// mostRows bounds the figures. Further nodes are counted as one.
-const mostRows = 2000
+// maxRows bounds the figures. Further nodes are counted as one.
+const maxRows = 2000
 
 // Add counts a transaction.
 func (f *Figures) Add(t *Transaction) {
@@ -75,7 +76,7 @@ func (f *Figures) Add(t *Transaction) {
 		f.rows = map[rowKey]*Row{}
 	}
 	key := rowKey{t.Application, t.Operation, t.To}
-	if f.rows[key] == nil && len(f.rows) >= mostRows {
+	if f.rows[key] == nil && len(f.rows) >= maxRows {
 		key = rowKey{Node: "all others"}
 	}
 	if f.rows[key] == nil {
@@ -83,7 +84,8 @@ func (f *Figures) Add(t *Transaction) {
 	}
 	r := f.rows[key]
 	r.Count++
-	if r.Outcomes[t.Outcome]++; t.Response != nil {
+	r.Outcomes[t.Outcome]++
+	if t.Response != nil {
 		r.delays.Add(*t.Response)
 	}
 }
@@ -92,10 +94,16 @@ func (f *Figures) Add(t *Transaction) {
 func (f *Figures) Rows() []*Row {
 	rows := slices.AppendSeq([]*Row{}, maps.Values(f.rows))
 	for _, r := range rows {
-		r.Median, r.Slow = r.delays.Percentile(50), r.delays.Percentile(95)
+		r.Median = r.delays.Percentile(50)
+		r.Slow = r.delays.Percentile(95)
 	}
 	slices.SortFunc(rows, func(a, b *Row) int {
-		return cmp.Or(b.Count-a.Count, cmp.Compare(a.Operation, b.Operation), cmp.Compare(a.Node, b.Node), cmp.Compare(a.Application, b.Application))
+		return cmp.Or(
+			b.Count-a.Count,
+			cmp.Compare(a.Operation, b.Operation),
+			cmp.Compare(a.Node, b.Node),
+			cmp.Compare(a.Application, b.Application),
+		)
 	})
 	return rows
 }

@@ -13,10 +13,14 @@ import (
 
 const (
 	sweepEvery = 5 * time.Second
-	// relay is how long a message may take through a transfer point.
-	relay = time.Second
+	// maxRelayDelay is how long a message may take through a transfer point.
+	maxRelayDelay = time.Second
 	// maxPoints bounds the point codes, and the pairs of them, that are remembered.
 	maxPoints = 1 << 14
+	// maxNames bounds the components that are named in one arrow of a ladder.
+	maxNames = 8
+	// maxWaiting bounds a dialogue's invokes that await a result.
+	maxWaiting = 8
 )
 
 // The classes of dialogue. One that has had a reply may rest for as long as a call lasts.
@@ -142,8 +146,8 @@ func (t *Tracker) sweep(now event.Time) {
 	for _, d := range search.Sort(expired) {
 		t.timeOut(d)
 	}
-	maps.DeleteFunc(t.bySerial, func(_ uint64, d *open) bool { return d.ended() && now.Sub(d.End) > relay })
-	maps.DeleteFunc(t.sighted, func(_ uint64, s sighting) bool { return now.Sub(s.at) > relay })
+	maps.DeleteFunc(t.bySerial, func(_ uint64, d *open) bool { return d.ended() && now.Sub(d.End) > maxRelayDelay })
+	maps.DeleteFunc(t.sighted, func(_ uint64, s sighting) bool { return now.Sub(s.at) > maxRelayDelay })
 	maps.DeleteFunc(t.restored, func(_ owner, d *open) bool { return d.ended() })
 }
 

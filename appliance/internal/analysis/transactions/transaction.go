@@ -117,8 +117,10 @@ const CSVHeader = "start,application,operation,from,to,outcome,error,response_s,
 
 // AppendCSV appends a transaction's row.
 func (t *Transaction) AppendCSV(dst []byte) []byte {
-	return csv.Row(dst).Time(t.Start.UTC()).Text(t.Application).Text(t.Operation).Digits(t.From).Digits(t.To).Text(t.Outcome).Text(t.Error).
-		Float(t.Response).Digits(t.MIN).Digits(t.IMSI).Digits(t.Number).Digits(t.Calling).Digits(t.Called).Text(t.ID).End()
+	row := csv.Row(dst).Time(t.Start.UTC()).Text(t.Application).Text(t.Operation).Digits(t.From).Digits(t.To)
+	row = row.Text(t.Outcome).Text(t.Error).Float(t.Response)
+	row = row.Digits(t.MIN).Digits(t.IMSI).Digits(t.Number).Digits(t.Calling).Digits(t.Called)
+	return row.Text(t.ID).End()
 }
 
 // Line describes a transaction in one line.
