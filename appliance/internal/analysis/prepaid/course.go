@@ -12,11 +12,12 @@ import (
 	"github.com/siete-probe/siete/firmware/ansi41"
 )
 
+// readingOf returns the time of a step by the probe's clock, and by the switch's if the step has that.
 func readingOf(step *transactions.Step) reading {
 	if p := step.Parameters; p.TimeOfDay.Present && p.TimeOfDay.Value >= 0 {
-		return reading{step.Time, p.TimeOfDay.Value}
+		return reading{At: step.Time, Tenths: p.TimeOfDay.Value}
 	}
-	return reading{step.Time, -1}
+	return reading{At: step.Time, Tenths: noTimeOfDay}
 }
 
 func mscid(id ansi41.Optional[ansi41.MSCID]) string {
@@ -33,7 +34,7 @@ func (t *Tracker) Step(step *transactions.Step) {
 		t.bulkDisconnect(step)
 	case op == ansi41.UnreliableCallData || op == ansi41.CallRecoveryReport:
 		t.recover(step)
-	case operations[op].place == 0:
+	case operations[op].place == 0: // it has no part in a call
 	case step.Kind.IsInvoke():
 		s := t.find(step)
 		if s == nil {
@@ -47,50 +48,77 @@ func (t *Tracker) Step(step *transactions.Step) {
 	}
 }
 
-// note does what every step does to its session.
-func (t *Tracker) note(s *session, step *transactions.Step) {
+// addStep adds the message and the numbers of any step to its session, and indexes the session by them.
+func (t *Tracker) addStep(s *session, step *transactions.Step) {
 	p := step.Parameters
 	if step.Kind != 0 {
 		t.use(s, step.Time)
 		s.End = step.Time
 		s.Messages = transactions.Append(s.Messages, step.Message)
 	}
-	if step.Response != nil && step.From == s.SCP && len(s.Delays) < mostKeys {
+	if step.Response != nil && step.From == s.SCP && len(s.Delays) < maxDelays {
 		s.Delays = append(s.Delays, *step.Response)
 	}
-	s.MIN, s.IMSI, s.MDN = cmp.Or(s.MIN, p.MIN.String()), cmp.Or(s.IMSI, p.IMSI.String()), cmp.Or(s.MDN, p.MDN.String())
-	t.list(s, byBilling, billing(p.BillingID))
+	s.MIN = cmp.Or(s.MIN, p.MIN.String())
+	s.IMSI = cmp.Or(s.IMSI, p.IMSI.String())
+	s.MDN = cmp.Or(s.MDN, p.MDN.String())
+	t.addKey(s, byBilling, billingID(p.BillingID))
 	for _, end := range p.Terminations {
-		s.MIN, s.Local = cmp.Or(s.MIN, end.MIN.String()), end.Kind == ansi41.LocalTermination
-		if t.list(s, byBilling, billing(end.BillingID)); end.Kind == ansi41.IntersystemTermination {
+		s.MIN = cmp.Or(s.MIN, end.MIN.String())
+		s.Local = end.Kind == ansi41.LocalTermination
+		t.addKey(s, byBilling, billingID(end.BillingID))
+		if end.Kind == ansi41.IntersystemTermination {
 			s.ReporterID = cmp.Or(s.ReporterID, mscid(end.MSCID))
 		}
 	}
-	t.list(s, bySubscriber, s.MIN)
-	t.list(s, bySubscriber, s.IMSI)
-	t.list(s, byTLDN, calls.LastDigits(tldnOf(step)))
+	t.addKey(s, bySubscriber, s.MIN)
+	t.addKey(s, bySubscriber, s.IMSI)
+	t.addKey(s, byTLDN, calls.LastDigits(tldnOf(step)))
 	// The party is the number that an ISUP leg of the call is addressed to.
 	parties := []string{s.Called, p.RoutingDigits.String()}
 	if s.Direction == Received {
 		parties = append(parties, s.MDN, s.MIN)
 	}
 	for _, number := range parties {
-		t.list(s, byParty, calls.LastDigits(number))
+		t.addKey(s, byParty, calls.LastDigits(number))
 	}
 }
 
+// isFromSwitch reports whether it is a switch that invokes an operation.
+func isFromSwitch(op ansi41.Operation, place place) bool {
+	return place != directs && place != announces && op != ansi41.RoutingRequest
+}
+
+// isElsewhere reports whether an invoke is from another switch than the session's first.
+func (s *session) isElsewhere(step *transactions.Step) bool {
+	p := step.Parameters
+	switch {
+	case step.From != s.Switch:
+		return true
+	case p.MSCID.Present:
+		return mscid(p.MSCID) != s.MSCID
+	case p.BillingID.Present: // behind a transfer point, only its ID may tell a switch
+		return !strings.HasPrefix(s.BillingID, p.BillingID.Value.MSCID.String()+"-")
+	}
+	return false
+}
+
+// invoke enters an invoke in its session.
 func (t *Tracker) invoke(s *session, step *transactions.Step) {
-	p, op := step.Parameters, step.Operation
-	place, at := operations[op].place, readingOf(step)
-	s.Direction, s.BillingID = cmp.Or(s.Direction, directionOf(step)), cmp.Or(s.BillingID, billing(p.BillingID))
-	fromSwitch, elsewhere := place != directs && place != announces && op != ansi41.RoutingRequest, false
+	p := step.Parameters
+	op := step.Operation
+	place := operations[op].place
+	at := readingOf(step)
+	s.Direction = cmp.Or(s.Direction, directionOf(step))
+	s.BillingID = cmp.Or(s.BillingID, billingID(p.BillingID))
+	fromSwitch := isFromSwitch(op, place)
+	elsewhere := false
 	if fromSwitch {
-		s.Switch, s.MSCID = cmp.Or(s.Switch, step.From), cmp.Or(s.MSCID, mscid(p.MSCID))
-		elsewhere = step.From != s.Switch || p.MSCID.Present && mscid(p.MSCID) != s.MSCID
-		if !p.MSCID.Present && p.BillingID.Present { // behind a transfer point, only its ID may tell a switch
-			elsewhere = elsewhere || !strings.HasPrefix(s.BillingID, p.BillingID.Value.MSCID.String()+"-")
-		}
-		s.Calling, s.Called = cmp.Or(s.Calling, p.CallingNumber1.String()), cmp.Or(s.Called, p.Digits.String())
+		s.Switch = cmp.Or(s.Switch, step.From)
+		s.MSCID = cmp.Or(s.MSCID, mscid(p.MSCID))
+		elsewhere = s.isElsewhere(step)
+		s.Calling = cmp.Or(s.Calling, p.CallingNumber1.String())
+		s.Called = cmp.Or(s.Called, p.Digits.String())
 	}
 	if fromSwitch && place != registers && op != ansi41.LocationRequest {
 		s.SCP = step.To
@@ -106,58 +134,82 @@ func (t *Tracker) invoke(s *session, step *transactions.Step) {
 	}
 	// A disconnect is reported only of a call that was answered.
 	s.Answered = s.Answered || place == disconnects
-	s.mark(step, p.TriggerType.Value, elsewhere)
-	t.list(s, byTransaction, step.Transaction)
-	if op.HasResult() && len(s.Waiting) < mostLegs {
-		s.Waiting = append(s.Waiting, waiting{step.Transaction, uint8(op), uint8(p.TriggerType.Value)})
+	s.markStep(step, p.TriggerType.Value, elsewhere)
+	t.addKey(s, byTransaction, step.Transaction)
+	if op.HasResult() && len(s.Waiting) < maxWaiting {
+		s.Waiting = append(s.Waiting, waiting{
+			Transaction: step.Transaction,
+			Operation:   uint8(op),
+			Trigger:     uint8(p.TriggerType.Value),
+		})
 	}
 	switch {
 	case place == answers:
 		t.answer(s, step, at)
 	case place == disconnects:
-		s.Reporter, s.Forced = step.From, s.Forced || p.ReleaseCause.Value == ansi41.ReleaseCommanded
-		s.close("disconnect", at)
+		s.Reporter = step.From
+		s.Forced = s.Forced || p.ReleaseCause.Value == ansi41.ReleaseCommanded
+		s.close(closedByDisconnect, at)
 	case place == directs && p.ActionCode.Value == ansi41.ActionDisconnect:
-		s.SCP, s.Forced, s.Commanded = cmp.Or(s.SCP, step.From), true, cmp.Or(s.Commanded, new(step.Time))
+		s.SCP = cmp.Or(s.SCP, step.From)
+		s.Forced = true
+		s.Commanded = cmp.Or(s.Commanded, new(step.Time))
 	case place == directs && len(p.Announcements) > 0:
 		s.Warnings++
 	case op == ansi41.SeizeResource:
 		s.Machine = step.To
-		t.list(s, byMachine, s.Machine)
+		t.addKey(s, byMachine, s.Machine)
 	case op == ansi41.ConnectResource:
 		t.adopt(s, tldnOf(step))
 	}
 	if fromSwitch && s.SCP == step.To && op.HasResult() {
-		t.list(s, byQuestion, step.From+">"+step.To)
+		t.addKey(s, byQuestion, step.From+">"+step.To)
 	}
-	t.note(s, step)
+	t.addStep(s, step)
 }
 
+// answer takes a switch's report of an answer. The first such report gives the session its answer time.
 func (t *Tracker) answer(s *session, step *transactions.Step, at reading) {
-	if len(t.Reporters) >= mostNodes {
+	if len(t.Reporters) >= maxNodes {
 		clear(t.Reporters)
 	}
-	s.Reporter, s.ReporterID = step.From, mscid(step.Parameters.MSCID)
-	t.Reporters[s.Reporter], t.Reporters[s.ReporterID] = true, true
+	s.Reporter = step.From
+	s.ReporterID = mscid(step.Parameters.MSCID)
+	t.Reporters[s.Reporter] = true
+	t.Reporters[s.ReporterID] = true
 	if s.AnswerTime != nil {
 		return
 	}
 	midnight := event.At(step.Time.UTC().Truncate(day))
-	s.Answered, s.Answer, s.AnswerTime = true, at, new(midnight.Add(at.since(reading{midnight, 0}).Truncate(time.Millisecond)))
+	timeOfDay := at.since(reading{At: midnight}).Truncate(time.Millisecond)
+	s.Answered = true
+	s.Answer = at
+	s.AnswerTime = new(midnight.Add(timeOfDay))
 }
 
-func (t *Tracker) reply(s *session, step *transactions.Step) {
-	p, op := step.Parameters, step.Operation
-	var trigger ansi41.Trigger
-	if i := slices.IndexFunc(s.Waiting, func(w waiting) bool { return w.Transaction == step.Transaction && w.Operation == uint8(op) }); i >= 0 {
-		trigger = ansi41.Trigger(s.Waiting[i].Trigger)
-		s.Waiting = slices.Delete(s.Waiting, i, i+1)
+// takeWaiting removes the invoke that a reply is for, and returns its trigger, or 0.
+func (s *session) takeWaiting(step *transactions.Step) ansi41.Trigger {
+	i := slices.IndexFunc(s.Waiting, func(w waiting) bool {
+		return w.Transaction == step.Transaction && w.Operation == uint8(step.Operation)
+	})
+	if i < 0 {
+		return 0
 	}
-	s.mark(step, trigger, false)
+	trigger := ansi41.Trigger(s.Waiting[i].Trigger)
+	s.Waiting = slices.Delete(s.Waiting, i, i+1)
+	return trigger
+}
+
+// reply enters a result, an error or the lack of any reply in its session.
+func (t *Tracker) reply(s *session, step *transactions.Step) {
+	p := step.Parameters
+	op := step.Operation
+	trigger := s.takeWaiting(step)
+	s.markStep(step, trigger, false)
 	place := operations[op].place
 	toSCP := op == ansi41.OriginationRequest || op == ansi41.AnalyzedInformation || place == disconnects
 	if toSCP {
-		t.unlist(s, byQuestion+cmp.Or(s.Reporter, s.Switch)+">"+s.SCP)
+		t.removeKey(s, byQuestion+cmp.Or(s.Reporter, s.Switch)+">"+s.SCP)
 		s.Refused = s.Refused || p.AccessDeniedReason.Present
 	}
 	switch {
@@ -165,11 +217,13 @@ func (t *Tracker) reply(s *session, step *transactions.Step) {
 		s.TimeOuts++
 		s.Stranded = s.Stranded || place == disconnects
 	case place == directs && step.Kind != 0 && !step.Kind.IsResult():
-		s.Commanded, s.Forced = nil, false // the switch no longer has the call
+		// The switch no longer has the call.
+		s.Commanded = nil
+		s.Forced = false
 	case op == ansi41.RoutingRequest:
 		s.ReporterID = cmp.Or(s.ReporterID, mscid(p.MSCID))
 	case op == ansi41.InstructionRequest:
-		t.unlist(s, byMachine+s.Machine)
+		t.removeKey(s, byMachine+s.Machine)
 	}
-	t.note(s, step)
+	t.addStep(s, step)
 }

@@ -33,10 +33,23 @@ func (f *Figures) Add(s *Session) {
 	if f.Scenarios == nil {
 		f.Scenarios = map[string]int{}
 	}
-	one := map[bool]int{true: 1}
-	f.Sessions, f.PartlySeen, f.Answered = f.Sessions+1, f.PartlySeen+one[s.PartlySeen], f.Answered+one[s.Answered]
-	f.Refusals, f.Warnings, f.Forced, f.TimeOuts = f.Refusals+one[s.Refused], f.Warnings+s.Warnings, f.Forced+one[s.Forced], f.TimeOuts+s.TimeOuts
-	if f.Scenarios[s.Scenario]++; s.Talk != nil {
+	f.Sessions++
+	if s.PartlySeen {
+		f.PartlySeen++
+	}
+	if s.Answered {
+		f.Answered++
+	}
+	if s.Refused {
+		f.Refusals++
+	}
+	if s.Forced {
+		f.Forced++
+	}
+	f.Warnings += s.Warnings
+	f.TimeOuts += s.TimeOuts
+	f.Scenarios[s.Scenario]++
+	if s.Talk != nil {
 		f.Talk += *s.Talk
 	}
 	for _, delay := range s.Delays {
@@ -44,22 +57,32 @@ func (f *Figures) Add(s *Session) {
 	}
 }
 
-// Result returns the figures of what has been added.
-func (f *Figures) Result() *Figures {
+// Finish works out the percentiles and rounds the talk time. It returns f.
+func (f *Figures) Finish() *Figures {
 	if f.Scenarios == nil {
 		f.Scenarios = map[string]int{}
 	}
-	f.Median, f.Slow, f.Talk = f.delays.Percentile(50), f.delays.Percentile(95), math.Round(f.Talk*10)/10
+	f.Median = f.delays.Percentile(50)
+	f.Slow = f.delays.Percentile(95)
+	f.Talk = math.Round(f.Talk*10) / 10
 	return f
 }
 
 // Print writes the figures as a table.
 func (f *Figures) Print(to io.Writer) error {
-	f.Result()
+	f.Finish()
 	w := tabwriter.NewWriter(to, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(w, "Sessions\t%d\nPartly seen\t%d\nAnswered\t%d\nTalk, s\t%.1f\nRefusals\t%d\nLow-balance warnings\t%d\nForced releases\t%d\n",
-		f.Sessions, f.PartlySeen, f.Answered, f.Talk, f.Refusals, f.Warnings, f.Forced)
-	fmt.Fprintf(w, "SCP time-outs\t%d\nSCP delay, median, s\t%s\nSCP delay, 95%%, s\t%s\n\t\n", f.TimeOuts, transactions.Seconds(f.Median), transactions.Seconds(f.Slow))
+	fmt.Fprintf(w, "Sessions\t%d\n", f.Sessions)
+	fmt.Fprintf(w, "Partly seen\t%d\n", f.PartlySeen)
+	fmt.Fprintf(w, "Answered\t%d\n", f.Answered)
+	fmt.Fprintf(w, "Talk, s\t%.1f\n", f.Talk)
+	fmt.Fprintf(w, "Refusals\t%d\n", f.Refusals)
+	fmt.Fprintf(w, "Low-balance warnings\t%d\n", f.Warnings)
+	fmt.Fprintf(w, "Forced releases\t%d\n", f.Forced)
+	fmt.Fprintf(w, "SCP time-outs\t%d\n", f.TimeOuts)
+	fmt.Fprintf(w, "SCP delay, median, s\t%s\n", transactions.Seconds(f.Median))
+	fmt.Fprintf(w, "SCP delay, 95%%, s\t%s\n", transactions.Seconds(f.Slow))
+	fmt.Fprint(w, "\t\n")
 	for _, name := range slices.Sorted(maps.Keys(f.Scenarios)) {
 		fmt.Fprintf(w, "%s\t%d\n", name, f.Scenarios[name])
 	}

@@ -14,27 +14,41 @@ const (
 	byMachine  = "m"
 )
 
-func (t *Tracker) list(s *session, kind, value string) {
+// maxPerKey returns how many sessions may share a key. Many may wait for one node, but a
+// number that so many share tells nothing.
+func maxPerKey(kind string) int {
+	if kind == byQuestion || kind == byMachine {
+		return maxPerNode
+	}
+	return maxPerNumber
+}
+
+// addKey puts a session into the index under a key, unless its value is empty.
+func (t *Tracker) addKey(s *session, kind, value string) {
 	key := kind + value
 	if value == "" || slices.Contains(s.Keys, key) {
 		return
 	}
-	if len(s.Keys) == mostKeys {
-		t.unlist(s, s.Keys[mostKeys/2])
+	if len(s.Keys) == maxKeys {
+		t.removeKey(s, s.Keys[maxKeys/2])
 	}
-	// Those who wait for one node can be many; a number that so many share tells nothing.
-	if list := t.index[key]; len(list) >= mostAlike && (kind != byQuestion && kind != byMachine || len(list) >= 32*mostAlike) {
-		t.unlist(list[0], key)
+	if list := t.index[key]; len(list) >= maxPerKey(kind) {
+		t.removeKey(list[0], key)
 	}
-	s.Keys, t.index[key] = append(s.Keys, key), append(t.index[key], s)
+	s.Keys = append(s.Keys, key)
+	t.index[key] = append(t.index[key], s)
 }
 
-func (t *Tracker) unlist(s *session, key string) {
-	if i := slices.Index(s.Keys, key); i >= 0 {
-		s.Keys = slices.Delete(s.Keys, i, i+1)
-		if t.index[key] = slices.DeleteFunc(t.index[key], func(o *session) bool { return o == s }); len(t.index[key]) == 0 {
-			delete(t.index, key)
-		}
+// removeKey takes a session out of the index under a key.
+func (t *Tracker) removeKey(s *session, key string) {
+	i := slices.Index(s.Keys, key)
+	if i < 0 {
+		return
+	}
+	s.Keys = slices.Delete(s.Keys, i, i+1)
+	t.index[key] = slices.DeleteFunc(t.index[key], func(o *session) bool { return o == s })
+	if len(t.index[key]) == 0 {
+		delete(t.index, key)
 	}
 }
 

@@ -6,14 +6,11 @@ package prepaid
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
 	"github.com/siete-probe/siete/appliance/internal/analysis/search"
-	"github.com/siete-probe/siete/appliance/internal/analysis/track"
 	"github.com/siete-probe/siete/appliance/internal/analysis/transactions"
 	"github.com/siete-probe/siete/appliance/internal/core/csv"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
@@ -25,6 +22,13 @@ const (
 	Received     = "received"
 	Delivery     = "delivery"
 	Announcement = "announcement"
+)
+
+// The values of Session.ClosedBy.
+const (
+	closedByDisconnect     = "disconnect"
+	closedByBulkDisconnect = "bulk-disconnect"
+	closedByRecoveryReport = "recovery-report"
 )
 
 // Session is a prepaid call's record. docs/services.md defines its keys.
@@ -83,90 +87,6 @@ type Leg struct {
 	Released *event.Time `json:"released" parquet:"released,timestamp(nanosecond)"`
 }
 
-// reading is a time of day by a switch's clock, and when the probe saw it.
-type reading struct {
-	At event.Time `json:"at"`
-	// Tenths is -1 if the message had no time.
-	Tenths int32 `json:"tenths"`
-}
-
-const day = 24 * time.Hour
-
-// since returns how long after another a reading is. The switch's clock gives the time of
-// day, and the probe's the whole days.
-func (r reading) since(other reading) time.Duration {
-	seen := r.At.Sub(other.At)
-	if r.Tenths < 0 || other.Tenths < 0 {
-		return seen
-	}
-	told := time.Duration(r.Tenths-other.Tenths) * 100 * time.Millisecond
-	return told + (seen - told).Round(day)
-}
-
-// session is a Session in progress.
-type session struct {
-	Session
-	Marks []string `json:"marks"`
-	// Keys are those under which the Tracker finds it.
-	Keys []string `json:"keys"`
-	// Began, Last and the times below are as the clock now counts.
-	Began     event.Time  `json:"began"`
-	Last      event.Time  `json:"last"`
-	Clock     reading     `json:"clock"`
-	Answer    reading     `json:"answer"`
-	Commanded *event.Time `json:"commanded,omitempty"`
-	// MSCID is that of Switch. Reporter is the switch that reported the answer, or is to.
-	MSCID      string `json:"mscid,omitempty"`
-	Reporter   string `json:"reporter,omitempty"`
-	ReporterID string `json:"reporter_id,omitempty"`
-	Local      bool   `json:"local,omitempty"`
-	// Waiting has the invokes that await a result.
-	Waiting []waiting `json:"waiting,omitempty"`
-	// Machine is the announcement machine that has been seized.
-	Machine string `json:"machine,omitempty"`
-	// Stranded says that the SCP, whose messages can be seen, did not acknowledge the end.
-	Stranded   bool `json:"stranded,omitempty"`
-	Recovering bool `json:"recovering,omitempty"`
-	// Listed says that a recovery report has it, and Reconciled that the SCP took that report.
-	Listed     bool `json:"listed,omitempty"`
-	Reconciled bool `json:"reconciled,omitempty"`
-
-	// handle is 0 for a session that is not in the Tracker's table.
-	handle track.Handle
-}
-
-type waiting struct {
-	Transaction string `json:"transaction"`
-	Operation   uint8  `json:"operation"`
-	Trigger     uint8  `json:"trigger"`
-}
-
-func (s *session) close(by string, at reading) {
-	if s.ClosedBy == "" && s.has("OANSWER|TANSWER") {
-		s.Talk = new(math.Round(max(0, at.since(s.Answer).Seconds())*1e3) / 1e3)
-	}
-	s.ClosedBy = cmp.Or(s.ClosedBy, by)
-}
-
-// talkingLeg returns the answered leg that lies nearest to the other party's answer.
-func (s *session) talkingLeg() (found *Leg) {
-	for _, l := range s.Legs {
-		if l.Answered && l.Role != Announcement && (found == nil || found.Role == Received) {
-			found = l
-		}
-	}
-	return found
-}
-
-// going reports whether a session is a call of which no end is known.
-func (s *session) going() bool {
-	return s.ClosedBy == "" && s.Direction != "" && (s.Answered || !s.Refused && !s.has("ccdir+error") && (len(s.Legs) == 0 || s.legUp()))
-}
-
-func (s *session) legUp() bool {
-	return slices.ContainsFunc(s.Legs, func(l *Leg) bool { return l.Released == nil })
-}
-
 // Subscriber is the number by which a session's subscriber is known.
 func (s *Session) Subscriber() string { return cmp.Or(s.MIN, s.IMSI, s.MDN) }
 
@@ -212,8 +132,11 @@ const CSVHeader = "start,scenario,partly_seen,direction,min,imsi,calling,called,
 
 // AppendCSV appends a session's row.
 func (s *Session) AppendCSV(dst []byte) []byte {
-	return csv.Row(dst).Time(s.Start.UTC()).Text(s.Scenario).Bool(s.PartlySeen).Text(s.Direction).Digits(s.MIN).Digits(s.IMSI).Digits(s.Calling).Digits(s.Called).
-		Bool(s.Answered).Float(s.Talk).Text(s.ClosedBy).Int(s.Cell).Digits(s.Switch).Digits(s.SCP).Text(s.BillingID).Text(strings.Join(s.Faults, " ")).Text(s.ID).End()
+	row := csv.Row(dst).Time(s.Start.UTC()).Text(s.Scenario).Bool(s.PartlySeen).Text(s.Direction)
+	row = row.Digits(s.MIN).Digits(s.IMSI).Digits(s.Calling).Digits(s.Called)
+	row = row.Bool(s.Answered).Float(s.Talk).Text(s.ClosedBy)
+	row = row.Int(s.Cell).Digits(s.Switch).Digits(s.SCP).Text(s.BillingID)
+	return row.Text(strings.Join(s.Faults, " ")).Text(s.ID).End()
 }
 
 // Line describes a session in one line.

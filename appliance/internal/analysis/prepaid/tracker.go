@@ -14,18 +14,31 @@ import (
 
 // How long a session is kept after its last message.
 const (
-	afterClose = 10 * time.Second
-	// ringing covers announcements and the wait for an answer.
-	ringing = 4 * time.Minute
-	// forRecovery is how long a node that has failed has to come back.
-	forRecovery = time.Hour
-	sweepEvery  = 5 * time.Second
+	closedTimeout = 10 * time.Second
+	// ringingTimeout covers announcements and the wait for an answer.
+	ringingTimeout = 4 * time.Minute
+	// recoveryTimeout is how long a node that has failed has to come back.
+	recoveryTimeout = time.Hour
+	sweepEvery      = 5 * time.Second
 )
 
+// The bounds of one session.
 const (
-	mostKeys  = 64
-	mostAlike = 32
-	mostNodes = 4096
+	maxKeys    = 64
+	maxMarks   = 256
+	maxDelays  = 64
+	maxLegs    = 8
+	maxWaiting = 8
+)
+
+// The bounds of what sessions share.
+const (
+	// maxPerNumber and maxPerNode bound the sessions under one key of the index.
+	maxPerNumber            = 32
+	maxPerNode              = 1024
+	maxNodes                = 4096
+	maxRecoveries           = 64
+	maxRecoveryTransactions = 64
 )
 
 // Options sets up a Tracker.
@@ -61,7 +74,12 @@ func NewTracker(o Options) *Tracker {
 		index:   map[string][]*session{},
 	}
 	// How long a session may rest depends on all that it has seen, so the sweep asks each.
-	t.table = track.NewTable[*session](track.Options{Limit: o.Limit, Evict: t.evict, Timeouts: []time.Duration{0}, SweepEvery: sweepEvery})
+	t.table = track.NewTable[*session](track.Options{
+		Limit:      o.Limit,
+		Evict:      t.evict,
+		Timeouts:   []time.Duration{0},
+		SweepEvery: sweepEvery,
+	})
 	return t
 }
 
@@ -86,7 +104,7 @@ func (t *Tracker) AppendOpen(dst []Session, cursor *track.Cursor, q *search.Quer
 			return
 		}
 		if record := t.record(*s); record != nil {
-			record.Open = (*s).going()
+			record.Open = (*s).isOngoing()
 			dst = append(dst, *record)
 		}
 	})
@@ -110,7 +128,12 @@ func (t *Tracker) record(s *session) *Session {
 
 func (t *Tracker) begin(at event.Time) *session {
 	t.Count++
-	s := &session{Began: at, Last: at, Clock: reading{at, -1}, Session: Session{ID: search.NewID(at, t.Count), Start: at, End: at}}
+	s := &session{
+		Session: Session{ID: search.NewID(at, t.Count), Start: at, End: at},
+		Began:   at,
+		Last:    at,
+		Clock:   reading{At: at, Tenths: noTimeOfDay},
+	}
 	t.enter(s, t.table.Add(0, at))
 	return s
 }
@@ -147,7 +170,7 @@ func (t *Tracker) end(s *session) {
 
 func (t *Tracker) drop(s *session) {
 	for len(s.Keys) > 0 {
-		t.unlist(s, s.Keys[0])
+		t.removeKey(s, s.Keys[0])
 	}
 	delete(t.byID, s.ID)
 	t.table.Remove(s.handle)
@@ -171,7 +194,7 @@ func (t *Tracker) Observe(e *event.Event) {
 	}
 }
 
-// shift moves the times that are held against those of messages and legs.
+// shift moves the times that are compared with those of messages and legs.
 func (t *Tracker) shift(step time.Duration) {
 	for _, s := range t.byID {
 		for _, at := range []*event.Time{&s.Began, &s.Last, &s.Clock.At, &s.Answer.At, s.Commanded} {
@@ -191,30 +214,44 @@ func (t *Tracker) Finish(now event.Time) { t.sweep(now, true) }
 
 func (t *Tracker) sweep(now event.Time, final bool) {
 	for _, key := range slices.Sorted(maps.Keys(t.Recoveries)) {
-		if final || now.Sub(t.Recoveries[key].Last) > ringing {
+		if final || now.Sub(t.Recoveries[key].Last) > ringingTimeout {
 			t.endRecovery(key, final)
 		}
 	}
-	isOver := func(s *session) bool { return now.Sub(s.Last) > afterClose && now.Sub(s.Last) > t.patience(s) }
+	isOver := func(s *session) bool {
+		idle := now.Sub(s.Last)
+		return idle > closedTimeout && idle > t.timeout(s)
+	}
 	for _, s := range t.where(func(s *session) bool { return final || s.Commanded != nil || isOver(s) }) {
 		over := isOver(s)
 		t.audit(s, now, over, final)
 		if over || final {
-			s.Open = !over && s.going()
+			s.Open = !over && s.isOngoing()
 			t.end(s)
 		}
 	}
 }
 
-func (t *Tracker) patience(s *session) time.Duration {
-	talking := s.Answered && s.ClosedBy == ""
+// timeout returns how long a session is kept after its last message.
+func (t *Tracker) timeout(s *session) time.Duration {
 	switch {
-	case s.legUp(), talking && s.talkingLeg() == nil:
+	case s.legUp(), s.isTalking() && s.talkingLeg() == nil:
 		return t.options.LongestCall
-	case talking, s.Recovering, s.Stranded && !s.Reconciled, s.ClosedBy == "disconnect" && s.has("ODISCONNECT+unanswered|TDISCONNECT+unanswered") && !s.Listed:
-		return forRecovery
-	case len(s.Waiting) == 0 && (s.ClosedBy != "" || s.has("regnot")):
-		return afterClose
+	case s.isTalking(), s.awaitsRecovery():
+		return recoveryTimeout
+	case len(s.Waiting) == 0 && (s.ClosedBy != "" || s.has(markRegistrationResult)):
+		return closedTimeout
 	}
-	return ringing
+	return ringingTimeout
+}
+
+// awaitsRecovery reports whether a recovery report may yet tell the SCP of a session's end.
+func (s *session) awaitsRecovery() bool {
+	if s.Recovering || s.Stranded && !s.Reconciled {
+		return true
+	}
+	if s.ClosedBy != closedByDisconnect || s.Listed {
+		return false
+	}
+	return s.has(markODisconnect+unanswered) || s.has(markTDisconnect+unanswered)
 }

@@ -89,7 +89,7 @@ func sessionsCommand() *cobra.Command {
 	cmd := searchCommand("sessions", short, prepaid.Kind, func(p *picker[prepaid.Session]) error {
 		var figures prepaid.Figures
 		sinksFor := func(take func(*prepaid.Session)) engine.Sinks { return engine.Sinks{Session: take} }
-		return list(p, sinksFor, summary[prepaid.Session]{add: figures.Add, result: func() any { return figures.Result() }, print: figures.Print})
+		return list(p, sinksFor, summary[prepaid.Session]{add: figures.Add, result: func() any { return figures.Finish() }, print: figures.Print})
 	})
 	return withFigures(cmd, "print the figures of the service instead")
 }

@@ -86,5 +86,5 @@ func (a *Records) transactionFigures(w http.ResponseWriter, r *http.Request) err
 func (a *Records) sessionFigures(w http.ResponseWriter, r *http.Request) error {
 	var figures prepaid.Figures
 	l := listing[prepaid.Session]{a, prepaid.Kind, a.Querier.Sessions()}
-	return l.sum(w, r, prepaid.FigureColumns, figures.Add, func() any { return figures.Result() })
+	return l.sum(w, r, prepaid.FigureColumns, figures.Add, func() any { return figures.Finish() })
 }
