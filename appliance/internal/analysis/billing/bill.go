@@ -36,7 +36,7 @@ type Meters map[MeterKey]*Meter
 // Add counts a charge.
 func (m Meters) Add(c *Charge) {
 	one := Meter{MeterKey: MeterKey{c.Line, c.Class, c.Currency}, Calls: 1, Billed: c.Billed}
-	if one.Money.UnmarshalText([]byte(c.Amount)) != nil {
+	if err := one.Money.UnmarshalText([]byte(c.Amount)); err != nil {
 		one.Unpriced = 1
 	}
 	m.Merge(one)
@@ -48,7 +48,9 @@ func (m Meters) Merge(other Meter) {
 		m[other.MeterKey] = &Meter{MeterKey: other.MeterKey}
 	}
 	sum := m[other.MeterKey]
-	sum.Calls, sum.Unpriced, sum.Money = sum.Calls+other.Calls, sum.Unpriced+other.Unpriced, sum.Money+other.Money
+	sum.Calls += other.Calls
+	sum.Unpriced += other.Unpriced
+	sum.Money += other.Money
 	sum.Billed = math.Round((sum.Billed+other.Billed)*1e3) / 1e3
 }
 
@@ -75,11 +77,11 @@ type Bill struct {
 	Unpriced int      `json:"unpriced"`
 }
 
-// MostItems bounds the charges that are made into bills at once.
-const MostItems = 200_000
+// MaxItems bounds the charges that are made into bills at once.
+const MaxItems = 200_000
 
-// ErrTooMany refuses more than MostItems.
-var ErrTooMany = fmt.Errorf("more than %d charges: narrow it by line or time", MostItems)
+// ErrTooMany refuses more than MaxItems.
+var ErrTooMany = fmt.Errorf("more than %d charges: narrow it by line or time", MaxItems)
 
 // Bills groups charges by line. A line that was charged in two currencies gets a bill in each.
 func Bills(charges []*Charge, tariff *Tariff) []*Bill {
@@ -96,13 +98,15 @@ func Bills(charges []*Charge, tariff *Tariff) []*Bill {
 	}
 	bills := slices.AppendSeq([]*Bill{}, maps.Values(byLine))
 	for _, b := range bills {
-		meters, total := Meters{}, Money(0)
+		meters := Meters{}
+		total := Money(0)
 		for _, c := range b.Items {
 			meters.Add(c)
 		}
 		b.Meters = meters.List(tariff.Decimals)
 		for _, m := range b.Meters {
-			total, b.Unpriced = total+m.Money, b.Unpriced+m.Unpriced
+			total += m.Money
+			b.Unpriced += m.Unpriced
 		}
 		b.Total = total.Format(tariff.Decimals)
 	}

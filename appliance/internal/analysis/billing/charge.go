@@ -12,9 +12,8 @@ import (
 	"github.com/siete-probe/siete/appliance/internal/analysis/dialplan"
 	"github.com/siete-probe/siete/appliance/internal/analysis/prepaid"
 	"github.com/siete-probe/siete/appliance/internal/analysis/search"
-	"github.com/siete-probe/siete/appliance/internal/core/event"
-
 	"github.com/siete-probe/siete/appliance/internal/core/csv"
+	"github.com/siete-probe/siete/appliance/internal/core/event"
 )
 
 // Charge is one item of a bill. docs/services.md defines its keys.
@@ -60,37 +59,74 @@ func OfCall(c *calls.Call, tariff *Tariff) *Charge {
 		return nil
 	}
 	plan := cmp.Or(c.Plan, &calls.Translation{})
-	item := &Charge{ID: c.ID, Kind: "call", Line: c.Calling, Start: c.Start, Answer: c.Start, Calling: c.Calling, Called: c.Called, Class: plan.Service}
+	item := &Charge{
+		ID:      c.ID,
+		Kind:    "call",
+		Line:    c.Calling,
+		Start:   c.Start,
+		Answer:  c.Start,
+		Calling: c.Calling,
+		Called:  c.Called,
+		Class:   plan.Service,
+	}
 	number := cmp.Or(plan.Real, c.Called)
 	if plan.Payer == dialplan.Called {
 		item.Line = number
 	}
-	if item.Line = cmp.Or(item.Line, UnknownLine); !c.StartSeen || c.ToAnswer == nil {
+	item.Line = cmp.Or(item.Line, UnknownLine)
+	if !c.StartSeen || c.ToAnswer == nil {
 		item.Remark = "its start was not seen"
 		return item
 	}
 	item.Answer = c.Start.Add(duration(*c.ToAnswer))
-	end := c.ToRelease
-	if limit := plan.AfterClearBack; limit > 0 && c.ToClearBack != nil && (end != nil || c.EndedBy != "") {
-		end = new(min(*cmp.Or(end, new(math.Inf(1))), *c.ToClearBack+limit))
-	}
+	end := chargeEnd(c, plan.AfterClearBack)
 	switch {
 	case end == nil:
 		item.Remark = "its end was not seen"
 		return item
 	case plan.Estimated:
-		item.Estimated, item.Remark = true, "an operator starts the charge unseen"
+		item.Estimated = true
+		item.Remark = "an operator starts the charge unseen"
 	case c.Touched:
-		item.Estimated, item.Remark = true, "a loss touched it"
+		item.Estimated = true
+		item.Remark = "a loss touched it"
 	}
-	return item.price(tariff, Talk{Duration: duration(*end - *c.ToAnswer), Number: number})
+	item.setPrice(tariff, Talk{Duration: duration(*end - *c.ToAnswer), Number: number})
+	return item
+}
+
+// chargeEnd returns when a call's charge ends, in seconds from its start, or nil if that is
+// not known. If afterClearBack is above 0, it ends no later than that long after a clear-back.
+func chargeEnd(c *calls.Call, afterClearBack float64) *float64 {
+	if afterClearBack <= 0 || c.ToClearBack == nil {
+		return c.ToRelease
+	}
+	limit := *c.ToClearBack + afterClearBack
+	switch {
+	case c.ToRelease != nil:
+		return new(min(*c.ToRelease, limit))
+	case c.EndedBy != "":
+		return new(limit)
+	}
+	return nil
 }
 
 // OfSession returns what a prepaid session should have been debited, or nil if it was not answered.
 func OfSession(s *prepaid.Session, tariff *Tariff) *Charge {
-	item := &Charge{ID: s.ID, Kind: "session", Line: cmp.Or(s.Subscriber(), UnknownLine), Start: s.Start, Answer: s.Start, Class: PrepaidMade}
-	if item.Calling, item.Called = item.Line, s.Called; s.Direction == prepaid.Received {
-		item.Calling, item.Called, item.Class = s.Calling, item.Line, PrepaidReceived
+	item := &Charge{
+		ID:     s.ID,
+		Kind:   "session",
+		Line:   cmp.Or(s.Subscriber(), UnknownLine),
+		Start:  s.Start,
+		Answer: s.Start,
+		Class:  PrepaidMade,
+	}
+	item.Calling = item.Line
+	item.Called = s.Called
+	if s.Direction == prepaid.Received {
+		item.Calling = s.Calling
+		item.Called = item.Line
+		item.Class = PrepaidReceived
 	}
 	talked := s.Answered
 	for _, l := range s.Legs {
@@ -103,22 +139,30 @@ func OfSession(s *prepaid.Session, tariff *Tariff) *Charge {
 		item.Remark = "no report of its answer was seen"
 		return item
 	}
-	if item.Answer = *s.AnswerTime; s.Talk == nil {
+	item.Answer = *s.AnswerTime
+	if s.Talk == nil {
 		item.Remark = "no report of its end was seen"
 		return item
 	}
-	return item.price(tariff, Talk{Duration: duration(*s.Talk), Number: item.Called, Cell: s.Cell})
+	item.setPrice(tariff, Talk{Duration: duration(*s.Talk), Number: item.Called, Cell: s.Cell})
+	return item
 }
 
-func (c *Charge) price(tariff *Tariff, talk Talk) *Charge {
-	talk.Start, talk.Class, talk.Duration = c.Answer.UTC(), c.Class, max(0, talk.Duration)
+// setPrice fills in the charge's times and amount, or a remark if the tariff has no rate.
+func (c *Charge) setPrice(tariff *Tariff, talk Talk) {
+	talk.Start = c.Answer.UTC()
+	talk.Class = c.Class
+	talk.Duration = max(0, talk.Duration)
 	price, ok := tariff.Price(talk)
-	if c.Charged = talk.Duration.Seconds(); !ok {
+	c.Charged = talk.Duration.Seconds()
+	if !ok {
 		c.Remark = "the tariff has no rate for it"
-		return c
+		return
 	}
-	c.Billed, c.Amount, c.Currency, c.Rates = price.Billed.Seconds(), price.Amount.Format(tariff.Decimals), tariff.Currency, price.Rates
-	return c
+	c.Billed = price.Billed.Seconds()
+	c.Amount = price.Amount.Format(tariff.Decimals)
+	c.Currency = tariff.Currency
+	c.Rates = price.Rates
 }
 
 // Head returns what a charge is ordered by.
@@ -129,8 +173,9 @@ const CSVHeader = "line,answer,calling,called,class,charged_s,billed_s,amount,cu
 
 // AppendCSV appends a charge's row.
 func (c *Charge) AppendCSV(dst []byte) []byte {
-	return csv.Row(dst).Digits(c.Line).Time(c.Answer.UTC()).Digits(c.Calling).Digits(c.Called).Text(c.Class).Float(&c.Charged).Float(&c.Billed).
-		Text(c.Amount).Text(c.Currency).Text(strings.Join(c.Rates, " + ")).Bool(c.Estimated).Text(c.Remark).Text(c.Kind).Text(c.ID).End()
+	row := csv.Row(dst).Digits(c.Line).Time(c.Answer.UTC()).Digits(c.Calling).Digits(c.Called).Text(c.Class)
+	row = row.Float(&c.Charged).Float(&c.Billed).Text(c.Amount).Text(c.Currency).Text(strings.Join(c.Rates, " + "))
+	return row.Bool(c.Estimated).Text(c.Remark).Text(c.Kind).Text(c.ID).End()
 }
 
 // Text describes a charge in one line, with its time in a zone.

@@ -98,20 +98,24 @@ const holiday = "holiday"
 
 func dayName(d time.Weekday) string { return strings.ToLower(d.String()[:3]) }
 
+// check finds a tariff's mistakes, and fills in its defaults.
 func (t *Tariff) check(fail config.Fail) {
 	if t.Version != tariffVersion {
 		fail("version", "this release reads version %d of tariffs, not %d", tariffVersion, t.Version)
 	}
-	if t.Decimals < 0 || t.Decimals > mostDecimals {
-		fail("decimals", "use 0 to %d", mostDecimals)
+	if t.Decimals < 0 || t.Decimals > maxDecimals {
+		fail("decimals", "use 0 to %d", maxDecimals)
 	}
 	var err error
-	if t.zone, err = time.LoadLocation(t.Zone); err != nil || t.Zone == "Local" || t.Zone == "" && len(t.Bands) > 0 {
+	t.zone, err = time.LoadLocation(t.Zone)
+	lacksZone := t.Zone == "" && len(t.Bands) > 0
+	if err != nil || t.Zone == "Local" || lacksZone {
 		fail("zone", `time bands need the name of a zone, such as "America/Mexico_City" or "UTC", and %q is none`, t.Zone)
 	}
 	for i, date := range t.Holidays {
-		_, dated := time.Parse(time.DateOnly, date)
-		if _, yearly := time.Parse("01-02", date); dated != nil && yearly != nil {
+		_, errDated := time.Parse(time.DateOnly, date)
+		_, errYearly := time.Parse("01-02", date)
+		if errDated != nil && errYearly != nil {
 			fail(fmt.Sprintf("holidays.%d", i), `%q is not a date: write "2026-03-16", or "12-25" for every year`, date)
 		}
 	}
@@ -132,7 +136,8 @@ func (t *Tariff) check(fail config.Fail) {
 }
 
 func (b *Band) check(key string, fail config.Fail) {
-	if b.Name = strings.ToLower(b.Name); b.Name == "" {
+	b.Name = strings.ToLower(b.Name)
+	if b.Name == "" {
 		fail(key, "a band needs a name")
 	}
 	for i, day := range b.Days {
@@ -140,7 +145,8 @@ func (b *Band) check(key string, fail config.Fail) {
 		b.Days[i] = holiday
 		for d := range time.Weekday(7) {
 			if strings.EqualFold(day, dayName(d)) || strings.EqualFold(day, d.String()) {
-				b.Days[i], known = dayName(d), true
+				b.Days[i] = dayName(d)
+				known = true
 			}
 		}
 		if !known {
@@ -150,7 +156,8 @@ func (b *Band) check(key string, fail config.Fail) {
 }
 
 func (r *Rate) check(key string, bands []string, fail config.Fail) {
-	if r.Band = strings.ToLower(r.Band); r.Band != "" && !slices.Contains(bands, r.Band) {
+	r.Band = strings.ToLower(r.Band)
+	if r.Band != "" && !slices.Contains(bands, r.Band) {
 		fail(key+".band", "no [[band]] has the name %q", r.Band)
 	}
 	if r.Price == nil {

@@ -35,7 +35,7 @@ func bill(p *picker[billing.Charge]) error {
 		switch {
 		case p.csv && !onlyMeters:
 			p.print(c)
-		case len(items)+len(meters) >= billing.MostItems:
+		case len(items)+len(meters) >= billing.MaxItems:
 			tooMany = true
 		case onlyMeters:
 			meters.Add(c)
