@@ -50,20 +50,20 @@ func Clean(typed string) (string, error) {
 		}
 		return r
 	}, typed))
-	if digits == "" || len(digits) > MostDigits || strings.Trim(digits, symbols) != "" {
-		return "", fmt.Errorf("%.40q is not a number of 1 to %d digits", typed, MostDigits)
+	if digits == "" || len(digits) > MaxDigits || strings.Trim(digits, symbols) != "" {
+		return "", fmt.Errorf("%.40q is not a number of 1 to %d digits", typed, MaxDigits)
 	}
 	return digits, nil
 }
 
-func (a *Analysis) step(format string, args ...any) {
+func (a *Analysis) addStep(format string, args ...any) {
 	a.Steps = append(a.Steps, fmt.Sprintf(format, args...))
 }
 
 // Analyse follows a number through the plan. The directory may be nil.
 func (p *Plan) Analyse(digits string, from *Origin, directory *Directory) Analysis {
 	a := Analysis{Digits: digits, From: from.Name, Verdict: Barred}
-	a.step("%s is dialled from %s.", digits, cmp.Or(from.Title, from.Name))
+	a.addStep("%s is dialled from %s.", digits, cmp.Or(from.Title, from.Name))
 	var nearest, begun *Rule
 	farthest := 0
 	for i := range p.Rules {
@@ -74,7 +74,7 @@ func (p *Plan) Analyse(digits string, from *Origin, directory *Directory) Analys
 		}
 		if pattern.Matches(digits) {
 			a.Fits = true
-			a.step("It fits %s: %s.", pattern, rule.title())
+			a.addStep("It fits %s: %s.", pattern, rule.title())
 			p.apply(&a, rule, pattern, directory)
 			return a
 		}
@@ -83,29 +83,31 @@ func (p *Plan) Analyse(digits string, from *Origin, directory *Directory) Analys
 			begun = rule
 		}
 		if fit > farthest {
-			nearest, farthest = rule, fit
+			nearest = rule
+			farthest = fit
 		}
 	}
 	switch {
 	case begun != nil:
 		a.Verdict = Incomplete
-		a.step("It is the start of %s (%s), which needs %d more.", begun.pattern(from), begun.title(), begun.pattern(from).shortest-len(digits))
+		a.addStep("It is the start of %s (%s), which needs %d more.", begun.pattern(from), begun.title(), begun.pattern(from).shortest-len(digits))
 	case nearest != nil && farthest == len(nearest.pattern(from).places):
-		a.step("It is too long for %s (%s), and no other rule fits.", nearest.pattern(from), nearest.title())
+		a.addStep("It is too long for %s (%s), and no other rule fits.", nearest.pattern(from), nearest.title())
 	case nearest != nil && farthest < len(digits):
-		a.step("It follows %s (%s) as far as %s, but not with %c, and no other rule fits.",
+		a.addStep("It follows %s (%s) as far as %s, but not with %c, and no other rule fits.",
 			nearest.pattern(from), nearest.title(), digits[:farthest], digits[farthest])
 	default:
-		a.step("No rule lets this origin dial a number that starts so.")
+		a.addStep("No rule lets this origin dial a number that starts so.")
 	}
 	return a
 }
 
 func (r *Rule) title() string { return cmp.Or(r.Title, r.Service, "an untitled rule") }
 
+// apply fills in an analysis by the rule that fits its number.
 func (p *Plan) apply(a *Analysis, rule *Rule, pattern *Pattern, directory *Directory) {
 	if rule.Barred {
-		a.step("That rule bars the call.")
+		a.addStep("That rule bars the call.")
 		return
 	}
 	number := pattern.expand(cmp.Or(rule.Number, a.Digits), a.Digits)
@@ -113,36 +115,40 @@ func (p *Plan) apply(a *Analysis, rule *Rule, pattern *Pattern, directory *Direc
 		entry, ok := directory.find(rule.Network, number)
 		if !ok {
 			a.Verdict = Vacant
-			a.step("The directory has no %s in network %s.", number, rule.Network)
+			a.addStep("The directory has no %s in network %s.", number, rule.Network)
 			return
 		}
-		a.step("The directory translates %s in network %s to %s.", number, rule.Network, entry.Real)
+		a.addStep("The directory translates %s in network %s to %s.", number, rule.Network, entry.Real)
 		number = entry.Real
 	} else if number != a.Digits {
-		a.step("The number becomes %s.", number)
+		a.addStep("The number becomes %s.", number)
 	}
 	if i := slices.IndexFunc(p.Services, func(s Service) bool { return s.Name == rule.Service }); i >= 0 {
 		a.Charging = p.Services[i]
 	}
-	a.Verdict, a.Real, a.OnTrunk = Allowed, number, p.OnTrunk(number)
-	a.Service, a.Payer, a.Estimated = rule.Service, cmp.Or(a.Charging.Payer, Calling), a.Charging.Estimated
+	a.Verdict = Allowed
+	a.Real = number
+	a.OnTrunk = p.OnTrunk(number)
+	a.Service = rule.Service
+	a.Payer = cmp.Or(a.Charging.Payer, Calling)
+	a.Estimated = a.Charging.Estimated
 	if a.OnTrunk != a.Real {
-		a.step("On a trunk it is sent as %s.", a.OnTrunk)
+		a.addStep("On a trunk it is sent as %s.", a.OnTrunk)
 	}
-	a.step("The %s party pays.", a.Payer)
+	a.addStep("The %s party pays.", a.Payer)
 	if a.Estimated {
-		a.step("The start of charging cannot be seen on the link, so a charge is an estimate.")
+		a.addStep("The start of charging cannot be seen on the link, so a charge is an estimate.")
 	}
 }
 
 // Resembles reports whether a number has all, or all but the last, of the fixed digits that
 // some rule starts with, for any origin. Fewer than three tell nothing.
 func (p *Plan) Resembles(digits string) bool {
-	const telling = 3
+	const minFixedDigits = 3
 	return slices.ContainsFunc(p.Rules, func(r Rule) bool {
 		for _, pattern := range r.Match {
 			fixed := slices.IndexFunc(pattern.places, func(symbols uint16) bool { return symbols&(symbols-1) != 0 })
-			if fixed >= telling && pattern.fit(digits) >= max(telling, fixed-1) {
+			if fixed >= minFixedDigits && pattern.fit(digits) >= max(minFixedDigits, fixed-1) {
 				return true
 			}
 		}

@@ -7,13 +7,12 @@ import (
 	"strings"
 
 	"github.com/siete-probe/siete/appliance/internal/analysis/calls"
-
 	"github.com/siete-probe/siete/appliance/internal/decode/dissect"
 	"github.com/siete-probe/siete/config"
 	"github.com/siete-probe/siete/firmware/mtp3"
 )
 
-// Auditor holds calls against a plan.
+// Auditor checks calls against a plan.
 type Auditor struct {
 	plan              *Plan
 	directory         *Directory
@@ -22,7 +21,7 @@ type Auditor struct {
 
 // NewAuditor returns an Auditor.
 func NewAuditor(settings *config.Settings, plan *Plan, directory *Directory) *Auditor {
-	a := &Auditor{plan, directory, settings.Services.Exchanges, settings.Services.Trunks}
+	a := &Auditor{plan: plan, directory: directory, exchanges: settings.Services.Exchanges, trunks: settings.Services.Trunks}
 	if len(a.exchanges) == 0 {
 		a.exchanges = settings.Network.Ours
 	}
@@ -41,8 +40,7 @@ func (a *Auditor) Translate(c *calls.Call) *calls.Translation {
 	v := dissect.VariantOf(c.Route)
 	origin, member := a.plan.OriginOf(c.Calling)
 	analysis := a.plan.Analyse(c.Called, origin, a.directory)
-	// Where the settings do not say which routes are trunks, any may be.
-	if trunk, err := a.plan.Origin(a.plan.Trunk.Origin); err == nil && !analysis.Fits && (len(a.trunks) == 0 || a.onTrunk(c.OPC, v) || c.Previous != nil) {
+	if trunk, err := a.plan.Origin(a.plan.Trunk.Origin); err == nil && !analysis.Fits && a.mayComeOnTrunk(c, v) {
 		if other := a.plan.Analyse(c.Called, trunk, a.directory); other.Fits {
 			analysis = other
 		}
@@ -51,30 +49,48 @@ func (a *Auditor) Translate(c *calls.Call) *calls.Translation {
 		return nil
 	}
 	return &calls.Translation{
-		Verdict: analysis.Verdict, Real: analysis.Real, OnTrunk: analysis.OnTrunk, Payer: analysis.Payer, Service: analysis.Service,
-		Estimated: analysis.Estimated, AfterClearBack: analysis.Charging.AfterClearBack.Std().Seconds(),
+		Verdict:        analysis.Verdict,
+		Real:           analysis.Real,
+		OnTrunk:        analysis.OnTrunk,
+		Payer:          analysis.Payer,
+		Service:        analysis.Service,
+		Estimated:      analysis.Estimated,
+		AfterClearBack: analysis.Charging.AfterClearBack.Std().Seconds(),
 	}
+}
+
+// mayComeOnTrunk reports whether a leg may come from another exchange of the plan. Where
+// the settings do not say which routes are trunks, any may be.
+func (a *Auditor) mayComeOnTrunk(c *calls.Call, v mtp3.Variant) bool {
+	return len(a.trunks) == 0 || a.onTrunk(c.OPC, v) || c.Previous != nil
 }
 
 // meantForPlan tells a number that the plan bars from one that is none of its business: the
 // result of a translation, or an ordinary call of the public network.
 func (a *Auditor) meantForPlan(c *calls.Call, v mtp3.Variant, origin *Origin, member bool) bool {
 	known := len(a.exchanges) > 0
-	if c.Previous != nil || known && !dissect.Among(a.exchanges, c.DPC, v) || a.onTrunk(c.OPC, v) {
+	toOtherExchange := known && !dissect.Among(a.exchanges, c.DPC, v)
+	if c.Previous != nil || toOtherExchange || a.onTrunk(c.OPC, v) {
 		return false
 	}
-	if slices.ContainsFunc(a.plan.Classes, func(k Class) bool { return k.Unique && k.Real.Matches(c.Called) }) && (!known || !member) {
+	isRealNumber := slices.ContainsFunc(a.plan.Classes, func(k Class) bool { return k.Unique && k.Real.Matches(c.Called) })
+	if isRealNumber && (!known || !member) {
 		return false
 	}
 	if !member {
 		return a.plan.Resembles(c.Called)
 	}
-	for prefix := '0'; !known && prefix <= '9'; prefix++ {
-		if a.plan.Analyse(string(prefix)+c.Called, origin, a.directory).Real == c.Called {
-			return false
+	return known || !a.isPrefixStripped(c.Called, origin)
+}
+
+// isPrefixStripped reports whether a number is what the plan makes of it with one more digit in front.
+func (a *Auditor) isPrefixStripped(number string, origin *Origin) bool {
+	for prefix := '0'; prefix <= '9'; prefix++ {
+		if a.plan.Analyse(string(prefix)+number, origin, a.directory).Real == number {
+			return true
 		}
 	}
-	return true
+	return false
 }
 
 // Fault is a difference between the plan and the network. It has no Rule if there is none.
@@ -85,7 +101,9 @@ func (a *Auditor) Routed(c *calls.Call) Fault {
 	if c.Previous == nil || c.Previous.Plan == nil || c.Previous.Plan.Verdict != Allowed || c.Touched {
 		return Fault{}
 	}
-	want, dialled, got := c.Previous.Plan, c.Previous.Called, c.Called
+	want := c.Previous.Plan
+	dialled := c.Previous.Called
+	got := c.Called
 	fault := func(rule string) Fault {
 		return Fault{rule, fmt.Sprintf("%s was sent on as %s, and the plan gives %s", dialled, got, cmp.Or(want.OnTrunk, want.Real))}
 	}

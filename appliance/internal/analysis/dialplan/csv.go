@@ -18,7 +18,7 @@ const (
 	MaxCSV = 16 << 20
 	// headerWithin is how many rows may come before the header.
 	headerWithin = 20
-	mostRefusals = 100
+	maxRefusals  = 100
 )
 
 // Imported says what came of a file.
@@ -50,7 +50,8 @@ func (i *Imported) Err(file string) error {
 }
 
 func (i *Imported) refuse(row int, err error) {
-	if i.Refused++; i.Refused <= mostRefusals {
+	i.Refused++
+	if i.Refused <= maxRefusals {
 		i.Refusals = append(i.Refusals, Refusal{row, err.Error()})
 	}
 }
@@ -69,7 +70,8 @@ func (d *Directory) Import(input io.Reader) (*Imported, error) {
 	if rows == nil {
 		return nil, fmt.Errorf("none of the first %d rows is a header with the columns class, virtual and real", headerWithin)
 	}
-	result, seen := &Imported{Refusals: []Refusal{}}, map[Entry]int{}
+	result := &Imported{Refusals: []Refusal{}}
+	seen := map[Entry]int{}
 	for {
 		cells, err := rows.Read()
 		if err != nil {
@@ -100,7 +102,7 @@ func (d *Directory) Import(input io.Reader) (*Imported, error) {
 }
 
 func (d *Directory) has(e Entry) bool {
-	_, networks, err := d.plan.place(&e)
+	_, networks, err := d.plan.normalise(&e)
 	if err != nil {
 		return false
 	}
@@ -112,7 +114,10 @@ func (d *Directory) has(e Entry) bool {
 func findHeader(text []byte) (*csv.Reader, []string) {
 	for _, separator := range ",;\t|" {
 		rows := csv.NewReader(bytes.NewReader(text))
-		rows.Comma, rows.FieldsPerRecord, rows.LazyQuotes, rows.TrimLeadingSpace = separator, -1, true, separator != '\t'
+		rows.Comma = separator
+		rows.FieldsPerRecord = -1
+		rows.LazyQuotes = true
+		rows.TrimLeadingSpace = separator != '\t'
 		for range headerWithin {
 			columns, err := rows.Read()
 			if err != nil {
@@ -134,23 +139,33 @@ var (
 	scientific = regexp.MustCompile(`^(\d)[.,](\d+)[eE]\+(\d+)$`)
 )
 
-func entryOf(cells, columns []string) (e Entry, err error) {
+// entryOf returns the entry in a row, whose columns the header has named.
+func entryOf(cells, columns []string) (Entry, error) {
 	cell := func(name string) string {
 		if i := slices.Index(columns, name); i >= 0 && i < len(cells) {
 			return strings.Trim(cells[i], "=\"' \t\u00a0")
 		}
 		return ""
 	}
-	number := func(name string) string {
-		text := cell(name)
-		if parts := scientific.FindStringSubmatch(text); parts != nil {
-			if strings.TrimLeft(parts[3], "0") != fmt.Sprint(len(parts[2])) {
-				err = fmt.Errorf("%s number %.40s has lost digits in a spreadsheet: format the column as text", name, text)
-			}
-			return parts[1] + parts[2]
-		}
-		return strings.ReplaceAll(decimals.ReplaceAllString(text, ""), ",", "")
+	e := Entry{Class: cell("class"), Network: cell("network")}
+	var errVirtual, errReal error
+	e.Virtual, errVirtual = numberOf("virtual", cell("virtual"))
+	e.Real, errReal = numberOf("real", cell("real"))
+	if errReal != nil {
+		return e, errReal
 	}
-	e = Entry{Class: cell("class"), Virtual: number("virtual"), Real: number("real"), Network: cell("network")}
-	return e, err
+	return e, errVirtual
+}
+
+// numberOf undoes what a spreadsheet does to a number: decimals, commas and scientific notation.
+func numberOf(column, text string) (string, error) {
+	parts := scientific.FindStringSubmatch(text)
+	if parts == nil {
+		return strings.ReplaceAll(decimals.ReplaceAllString(text, ""), ",", ""), nil
+	}
+	digits := parts[1] + parts[2]
+	if strings.TrimLeft(parts[3], "0") != fmt.Sprint(len(parts[2])) {
+		return digits, fmt.Errorf("%s number %.40s has lost digits in a spreadsheet: format the column as text", column, text)
+	}
+	return digits, nil
 }

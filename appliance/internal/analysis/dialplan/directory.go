@@ -9,8 +9,8 @@ import (
 	"sync"
 )
 
-// MostEntries bounds a directory.
-const MostEntries = 200_000
+// MaxEntries bounds a directory.
+const MaxEntries = 200_000
 
 // Entry gives a virtual number its real one.
 type Entry struct {
@@ -53,9 +53,9 @@ func (d *Directory) find(network, virtual string) (Entry, bool) {
 	return e, ok
 }
 
-// place checks all of an entry but its real number, puts it into its usual form,
+// normalise checks all of an entry but its real number, puts it into its usual form,
 // and returns its class and networks.
-func (p *Plan) place(e *Entry) (*Class, []string, error) {
+func (p *Plan) normalise(e *Entry) (*Class, []string, error) {
 	fold(&e.Class)
 	fold(&e.Network)
 	i := slices.IndexFunc(p.Classes, func(c Class) bool { return c.Name == e.Class })
@@ -68,7 +68,8 @@ func (p *Plan) place(e *Entry) (*Class, []string, error) {
 	}
 	class := &p.Classes[i]
 	var err error
-	if e.Virtual, err = restore(e.Virtual, &class.Virtual); err != nil {
+	e.Virtual, err = cleanAndPad(e.Virtual, &class.Virtual)
+	if err != nil {
 		return nil, nil, fmt.Errorf("virtual number: %w", err)
 	}
 	switch {
@@ -83,18 +84,21 @@ func (p *Plan) place(e *Entry) (*Class, []string, error) {
 	return class, class.Networks, nil
 }
 
-// restore cleans a number, and gives back the leading zeros that a spreadsheet
+// cleanAndPad cleans a number, and gives back the leading zeros that a spreadsheet
 // drops where the pattern's fixed length leaves no doubt.
-func restore(typed string, p *Pattern) (string, error) {
+func cleanAndPad(typed string, p *Pattern) (string, error) {
 	digits, err := Clean(typed)
-	if padded := strings.Repeat("0", max(0, p.shortest-len(digits))) + digits; p.shortest == len(p.places) && p.Matches(padded) {
+	padded := strings.Repeat("0", max(0, p.shortest-len(digits))) + digits
+	if p.shortest == len(p.places) && p.Matches(padded) {
 		digits = padded
 	}
 	return digits, err
 }
 
-func (p *Plan) checkReal(e *Entry, class *Class) (err error) {
-	if e.Real, err = restore(e.Real, &class.Real); err != nil {
+// normaliseReal checks an entry's real number, and puts it into its usual form.
+func (p *Plan) normaliseReal(e *Entry, class *Class) (err error) {
+	e.Real, err = cleanAndPad(e.Real, &class.Real)
+	if err != nil {
 		return fmt.Errorf("real number: %w", err)
 	}
 	if class.Real.Matches(e.Real) {
@@ -118,11 +122,11 @@ func (d *Directory) Add(e Entry) (Entry, error) { return d.put(e, false) }
 func (d *Directory) Change(e Entry) (Entry, error) { return d.put(e, true) }
 
 func (d *Directory) put(e Entry, replace bool) (Entry, error) {
-	class, networks, err := d.plan.place(&e)
-	if err == nil {
-		err = d.plan.checkReal(&e, class)
-	}
+	class, networks, err := d.plan.normalise(&e)
 	if err != nil {
+		return e, err
+	}
+	if err := d.plan.normaliseReal(&e, class); err != nil {
 		return e, err
 	}
 	d.mu.Lock()
@@ -137,13 +141,14 @@ func (d *Directory) put(e Entry, replace bool) (Entry, error) {
 			return e, fmt.Errorf("%w: %s in network %s already leads to %s", ErrDuplicate, e.Virtual, network, old.Real)
 		case class.Unique && used && other != old:
 			return e, fmt.Errorf("%w: %s already has the number %s in network %s", ErrDuplicate, e.Real, other.Virtual, network)
-		case !replace && len(d.byVirtual) >= MostEntries:
-			return e, fmt.Errorf("the directory is full at %d numbers", MostEntries)
+		case !replace && len(d.byVirtual) >= MaxEntries:
+			return e, fmt.Errorf("the directory is full at %d numbers", MaxEntries)
 		}
 	}
 	for _, network := range networks {
 		d.drop(network, e.Virtual)
-		if d.byVirtual[slot{network, e.Virtual}] = e; class.Unique {
+		d.byVirtual[slot{network, e.Virtual}] = e
+		if class.Unique {
 			d.byReal[slot{network, e.Real}] = e
 		}
 	}
@@ -160,7 +165,7 @@ func (d *Directory) drop(network, virtual string) {
 
 // Remove takes out the entry with e's class, virtual number and network.
 func (d *Directory) Remove(e Entry) error {
-	_, networks, err := d.plan.place(&e)
+	_, networks, err := d.plan.normalise(&e)
 	if err != nil {
 		return err
 	}
@@ -182,8 +187,20 @@ type Range struct {
 	First, Last string
 }
 
+func (r Range) contains(e Entry) bool {
+	if r.Class != "" && !strings.EqualFold(r.Class, e.Class) {
+		return false
+	}
+	if byValue(e.Virtual, r.First) < 0 {
+		return false
+	}
+	return r.Last == "" || byValue(e.Virtual, r.Last) <= 0
+}
+
+// byValue compares two strings of digits as numbers.
 func byValue(a, b string) int {
-	a, b = strings.TrimLeft(a, "0"), strings.TrimLeft(b, "0")
+	a = strings.TrimLeft(a, "0")
+	b = strings.TrimLeft(b, "0")
 	return cmp.Or(len(a)-len(b), strings.Compare(a, b))
 }
 
@@ -193,12 +210,17 @@ func (d *Directory) List(r Range) []Entry {
 	defer d.mu.RUnlock()
 	list := []Entry{}
 	for _, e := range d.byVirtual {
-		if (r.Class == "" || strings.EqualFold(r.Class, e.Class)) && byValue(e.Virtual, r.First) >= 0 && (r.Last == "" || byValue(e.Virtual, r.Last) <= 0) {
+		if r.contains(e) {
 			list = append(list, e)
 		}
 	}
 	slices.SortFunc(list, func(a, b Entry) int {
-		return cmp.Or(strings.Compare(a.Class, b.Class), byValue(a.Virtual, b.Virtual), strings.Compare(a.Virtual, b.Virtual), strings.Compare(a.Network, b.Network))
+		return cmp.Or(
+			strings.Compare(a.Class, b.Class),
+			byValue(a.Virtual, b.Virtual),
+			strings.Compare(a.Virtual, b.Virtual),
+			strings.Compare(a.Network, b.Network),
+		)
 	})
 	return slices.Compact(list)
 }

@@ -51,5 +51,6 @@ func (d *Directory) Reset(entries []Entry) {
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.byVirtual, d.byReal = fresh.byVirtual, fresh.byReal
+	d.byVirtual = fresh.byVirtual
+	d.byReal = fresh.byReal
 }

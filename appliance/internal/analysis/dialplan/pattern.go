@@ -9,8 +9,8 @@ import (
 	"strings"
 )
 
-// MostDigits is the length of the longest number that is analysed.
-const MostDigits = 32
+// MaxDigits is the length of the longest number that is analysed.
+const MaxDigits = 32
 
 // symbols are what can be dialled. B and C are how ISUP sends * and #.
 const symbols = "0123456789ABCDE"
@@ -29,6 +29,8 @@ type part struct {
 	from, to int
 }
 
+// patternToken matches the next token. Its groups are the name of a part that opens, a
+// class of symbols, and the lowest and highest count of that class.
 var patternToken = regexp.MustCompile(`^(?:\((\w+):|\)|(\[[^\]]*\]|[^(){}\[\]])(?:\{(\d{1,2})(?:,(\d{1,2}))?\})?)`)
 
 // UnmarshalText reads a pattern.
@@ -48,9 +50,11 @@ func (p *Pattern) parse(rest string) error {
 		case token == nil:
 			return fmt.Errorf("at %.12q: use digits, X, [2-4], {8}, {8,14} and (name:...)", rest)
 		case token[1] != "" && !open:
-			p.parts, open = append(p.parts, part{name: token[1], from: len(p.places)}), true
+			p.parts = append(p.parts, part{name: token[1], from: len(p.places)})
+			open = true
 		case token[0] == ")" && open:
-			p.parts[len(p.parts)-1].to, open = len(p.places), false
+			p.parts[len(p.parts)-1].to = len(p.places)
+			open = false
 		case token[2] == "":
 			return errors.New("its brackets do not pair up, or are nested")
 		default:
@@ -69,30 +73,34 @@ func (p *Pattern) parse(rest string) error {
 	return nil
 }
 
-func (p *Pattern) addPlaces(class, least, most string) error {
+func (p *Pattern) addPlaces(class, minCount, maxCount string) error {
 	set, err := symbolSet(keypad(strings.Trim(class, "[]")))
-	low, high := 1, 1
-	if least != "" {
-		low, _ = strconv.Atoi(least)
+	if err != nil {
+		return err
+	}
+	low := 1
+	high := 1
+	if minCount != "" {
+		low, _ = strconv.Atoi(minCount) // patternToken lets only digits through
 		high = low
 	}
-	if most != "" {
-		high, _ = strconv.Atoi(most)
+	if maxCount != "" {
+		high, _ = strconv.Atoi(maxCount)
 	}
 	switch {
-	case err != nil:
-		return err
 	case p.shortest != len(p.places):
 		return errors.New("a range of lengths can only come last")
 	case high < low:
 		return errors.New("a range of lengths runs from the shorter to the longer")
-	case len(p.places)+high > MostDigits:
-		return fmt.Errorf("it is longer than %d digits", MostDigits)
+	case len(p.places)+high > MaxDigits:
+		return fmt.Errorf("it is longer than %d digits", MaxDigits)
 	}
-	p.places, p.shortest = append(p.places, slices.Repeat([]uint16{set}, high)...), p.shortest+low
+	p.places = append(p.places, slices.Repeat([]uint16{set}, high)...)
+	p.shortest += low
 	return nil
 }
 
+// symbolSet returns a bit for each symbol of a class such as X, 7 or 2-49.
 func symbolSet(class string) (set uint16, err error) {
 	if class == "X" {
 		return 1<<10 - 1, nil
@@ -101,7 +109,8 @@ func symbolSet(class string) (set uint16, err error) {
 		from := strings.IndexByte(symbols, rest[0])
 		to := from
 		if len(rest) > 2 && rest[1] == '-' {
-			to, rest = strings.IndexByte(symbols, rest[2]), rest[2:]
+			to = strings.IndexByte(symbols, rest[2])
+			rest = rest[2:]
 		}
 		if from < 0 || to < from {
 			set = 0

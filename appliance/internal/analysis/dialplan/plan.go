@@ -78,7 +78,8 @@ func Open(nameOrPath string) (*Plan, error) {
 	text, ok := config.Plan(nameOrPath)
 	if !ok {
 		var err error
-		if text, err = config.Read(nameOrPath); err != nil {
+		text, err = config.Read(nameOrPath)
+		if err != nil {
 			return nil, fmt.Errorf("no such dial plan (built in: %s): %w", strings.Join(config.Plans(), ", "), err)
 		}
 	}
@@ -92,95 +93,6 @@ func Parse(name string, text []byte) (*Plan, error) {
 		return nil, err
 	}
 	return p, nil
-}
-
-// names are the names that one kind of thing has in a plan.
-type names struct {
-	kind string
-	list []string
-	fail config.Fail
-}
-
-func fold(name *string) { *name = strings.ToLower(strings.TrimSpace(*name)) }
-
-func (n *names) declare(i int, name *string) {
-	fold(name)
-	if *name == "" || slices.Contains(n.list, *name) {
-		n.fail(fmt.Sprintf("%s.%d.name", n.kind, i), "each %s needs a name of its own", n.kind)
-	}
-	n.list = append(n.list, *name)
-}
-
-func (n *names) use(key string, name *string) {
-	if fold(name); *name != "" && !slices.Contains(n.list, *name) {
-		n.fail(key, "%v", unknown(n.kind, *name, n.list))
-	}
-}
-
-func unknown(kind, name string, known []string) error {
-	return fmt.Errorf("the plan has no %s %.40q; it has %s", kind, name, strings.Join(slices.Compact(slices.Sorted(slices.Values(known))), ", "))
-}
-
-func (p *Plan) check(fail config.Fail) {
-	if p.Version != planVersion {
-		fail("version", "this release reads version %d of dial plans, not %d", planVersion, p.Version)
-	}
-	if len(p.Origins) == 0 || len(p.Rules) == 0 {
-		fail("", "a dial plan needs an [[origin]] and a [[rule]] at least")
-	}
-	origins, classes := names{kind: "origin", fail: fail}, names{kind: "class", fail: fail}
-	services, networks := names{kind: "service", fail: fail}, names{kind: "network", fail: fail}
-	for i := range p.Origins {
-		origins.declare(i, &p.Origins[i].Name)
-	}
-	origins.use("trunk.origin", &p.Trunk.Origin)
-	for _, o := range p.Origins {
-		for i := range o.Groups {
-			fold(&o.Groups[i])
-		}
-		origins.list = append(origins.list, o.Groups...)
-	}
-	if (p.Trunk.Send != "" || p.Trunk.Match.shortest > 0) && !p.Trunk.Match.fills(p.Trunk.Send) {
-		fail("trunk.send", "write digits, and {name} for a part that match marks as (name:...)")
-	}
-	for i := range p.Classes {
-		c := &p.Classes[i]
-		if classes.declare(i, &c.Name); len(c.Networks) == 0 {
-			c.Networks = []string{c.Name}
-		}
-		for j := range c.Networks {
-			fold(&c.Networks[j])
-		}
-		if networks.list = append(networks.list, c.Networks...); c.Virtual.shortest == 0 || c.Real.shortest == 0 {
-			fail(fmt.Sprintf("class.%d", i), "a class needs the patterns virtual and real")
-		}
-	}
-	for i := range p.Services {
-		s := &p.Services[i]
-		services.declare(i, &s.Name)
-		if fold(&s.Payer); !slices.Contains([]string{"", Calling, Called}, s.Payer) {
-			fail(fmt.Sprintf("service.%d.payer", i), "%q is not one of calling, called", s.Payer)
-		}
-	}
-	for i := range p.Rules {
-		p.Rules[i].check(fmt.Sprintf("rule.%d", i), &origins, &networks, &services)
-	}
-}
-
-func (r *Rule) check(key string, origins, networks, services *names) {
-	networks.use(key+".network", &r.Network)
-	services.use(key+".service", &r.Service)
-	if len(r.Match) == 0 {
-		origins.fail(key, `a rule needs a pattern for an origin, as in match = { public = "800XXXX" }`)
-	}
-	match := map[string]*Pattern{}
-	for origin, pattern := range r.Match {
-		origins.use(key+".match."+origin, &origin)
-		if match[origin] = pattern; r.Number != "" && !pattern.fills(r.Number) {
-			origins.fail(key+".number", "write digits, and {name} for a part that %s marks as (name:...)", pattern)
-		}
-	}
-	r.Match = match
 }
 
 // pattern returns what an origin dials for the rule, or nil.
@@ -214,7 +126,9 @@ func (p *Plan) OriginOf(calling string) (origin *Origin, known bool) {
 	if i := slices.IndexFunc(p.Origins, func(o Origin) bool { return o.Calling.Matches(calling) }); i >= 0 {
 		return &p.Origins[i], true
 	}
-	return &p.Origins[max(0, slices.IndexFunc(p.Origins, func(o Origin) bool { return o.Calling.shortest == 0 }))], false
+	// Otherwise it is the first origin that has no pattern, or the first of all.
+	i := slices.IndexFunc(p.Origins, func(o Origin) bool { return o.Calling.shortest == 0 })
+	return &p.Origins[max(0, i)], false
 }
 
 // OnTrunk returns a real number as it is sent to the next exchange.

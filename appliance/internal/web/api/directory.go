@@ -57,7 +57,7 @@ func (d directory) number(w http.ResponseWriter, r *http.Request) {
 
 func (d directory) list(w http.ResponseWriter, r *http.Request) {
 	q := reply.ParseQuery(r)
-	limit := q.Int("limit", 1000, 1, dialplan.MostEntries)
+	limit := q.Int("limit", 1000, 1, dialplan.MaxEntries)
 	if q.Refused(w) {
 		return
 	}
