@@ -9,12 +9,13 @@ func ErlangB(offered float64, circuits int) float64 {
 	return blocking
 }
 
-// mostCircuits is where CircuitsFor stops counting.
-const mostCircuits = 1 << 20
+// maxCircuits is where CircuitsFor stops counting.
+const maxCircuits = 1 << 20
 
 // CircuitsFor returns the fewest circuits that block no more than a share of the calls offered.
 func CircuitsFor(offered, target float64) (circuits int) {
-	for blocking := 1.0; offered > 0 && blocking > target && circuits < mostCircuits; {
+	blocking := 1.0
+	for offered > 0 && blocking > target && circuits < maxCircuits {
 		circuits++
 		blocking = offered * blocking / (float64(circuits) + offered*blocking)
 	}

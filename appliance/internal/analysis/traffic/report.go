@@ -49,11 +49,17 @@ type class struct {
 // NewReporter returns a Reporter that groups calls by one of ByHelp, or by route.
 func NewReporter(by string, settings config.Records) (*Reporter, error) {
 	r := &Reporter{
-		by: cmp.Or(by, "route"), blocking: settings.Blocking, from: event.Latest, to: event.Earliest,
-		total: newTally("all"), completion: map[string]*tally{}, groups: map[string]*tally{},
+		by:         cmp.Or(by, "route"),
+		blocking:   settings.Blocking,
+		from:       event.Latest,
+		to:         event.Earliest,
+		total:      newTally("all"),
+		completion: map[string]*tally{},
+		groups:     map[string]*tally{},
 	}
 	var err error
-	if r.grouping, err = parseGrouping(r.by); err != nil {
+	r.grouping, err = parseGrouping(r.by)
+	if err != nil {
 		return nil, err
 	}
 	for _, c := range settings.Classes {
@@ -68,7 +74,10 @@ func NewReporter(by string, settings config.Records) (*Reporter, error) {
 
 // Columns returns the columns of a call that Add reads.
 func (r *Reporter) Columns() []string {
-	columns := []string{"start", "held_s", "start_seen", "end_seen", "ended_by", "touched_by_loss", "direction", "answered", "cause", "talk_s", "post_dial_s"}
+	columns := []string{
+		"start", "held_s", "start_seen", "end_seen", "ended_by", "touched_by_loss",
+		"direction", "answered", "cause", "talk_s", "post_dial_s",
+	}
 	columns = append(columns, r.grouping.columns...)
 	for _, c := range r.classes {
 		columns = append(columns, c.Columns...)
@@ -76,6 +85,7 @@ func (r *Reporter) Columns() []string {
 	return columns
 }
 
+// group returns the tally of a name, which it adds if need be.
 func group(tallies map[string]*tally, name string) *tally {
 	if t := tallies[name]; t != nil {
 		return t
@@ -121,19 +131,17 @@ func (r *Reporter) classOf(c *calls.Call) string {
 // Report returns the figures so far.
 func (r *Reporter) Report() *Report {
 	report := &Report{By: r.by, Blocking: r.blocking, Completion: []Figures{}, Groups: []Figures{}}
-	from, to := min(r.from, r.to), r.to
+	from := min(r.from, r.to)
+	to := r.to
 	if r.from <= r.to {
-		report.From, report.To = &from, &to
+		report.From = &from
+		report.To = &to
 	}
 	report.Total = r.total.finish(from, to, r.blocking/100)
 	for _, name := range slices.Sorted(maps.Keys(r.completion)) {
 		report.Completion = append(report.Completion, r.completion[name].finish(from, to, r.blocking/100))
 	}
-	// Names that end in numbers sort by value.
-	stem := func(s string) string { return strings.TrimRight(s, "0123456789") }
-	for _, name := range slices.SortedFunc(maps.Keys(r.groups), func(a, b string) int {
-		return cmp.Or(strings.Compare(stem(a), stem(b)), len(a)-len(b), strings.Compare(a, b))
-	}) {
+	for _, name := range slices.SortedFunc(maps.Keys(r.groups), compareNames) {
 		end := to
 		if r.grouping.interval != 0 {
 			end = from.Add(r.grouping.interval)
@@ -141,4 +149,10 @@ func (r *Reporter) Report() *Report {
 		report.Groups = append(report.Groups, r.groups[name].finish(from, end, r.blocking/100))
 	}
 	return report
+}
+
+// compareNames sorts names that end in numbers by value.
+func compareNames(a, b string) int {
+	stem := func(s string) string { return strings.TrimRight(s, "0123456789") }
+	return cmp.Or(strings.Compare(stem(a), stem(b)), len(a)-len(b), strings.Compare(a, b))
 }

@@ -162,29 +162,31 @@ func Percent(part, whole int) float64 { return round(100 * float64(part) / float
 
 // finish works out the figures of calls that were watched from one time to another.
 func (t *tally) finish(from, to event.Time, blocking float64) Figures {
-	f, span := t.Figures, max(time.Second, to.Sub(from))
-	f.ASR, f.NER = Percent(f.Answered, f.Attempts), Percent(t.effective, f.Attempts)
-	f.Erlangs, f.Occupancy = round(f.Occupancy/span.Seconds()), round(f.Occupancy)
+	f := t.Figures
+	span := max(time.Second, to.Sub(from))
+	f.ASR = Percent(f.Answered, f.Attempts)
+	f.NER = Percent(t.effective, f.Attempts)
+	f.Erlangs = round(f.Occupancy / span.Seconds())
+	f.Occupancy = round(f.Occupancy)
 	if t.talks > 0 {
 		f.MeanTalk = new(round(t.talk / float64(t.talks)))
 	}
-	f.PostDial50, f.PostDial95 = t.percentile(0.5), t.percentile(0.95)
+	f.PostDial50 = t.percentile(0.5)
+	f.PostDial95 = t.percentile(0.95)
 
 	f.BusyHourErlangs = f.Erlangs
-	most := 0.0
-	for _, start := range slices.Sorted(maps.Keys(t.held)) {
-		sum := 0.0
-		for i := range time.Hour / slot {
-			sum += t.held[start+int64(i*slot)]
-		}
-		if sum > most+1e-6 && span > time.Hour {
-			most, f.BusyHour, f.BusyHourErlangs = sum, new(event.Time(start)), round(sum/3600)
+	if span > time.Hour {
+		if start, seconds := t.busyHour(); start != nil {
+			f.BusyHour = start
+			f.BusyHourErlangs = round(seconds / 3600)
 		}
 	}
 	// Calls refused for want of a circuit were offered too.
-	f.CircuitsNeeded = CircuitsFor(f.BusyHourErlangs*float64(max(1, f.Attempts))/float64(max(1, f.Attempts-t.refused)), blocking)
+	offered := f.BusyHourErlangs * float64(max(1, f.Attempts)) / float64(max(1, f.Attempts-t.refused))
+	f.CircuitsNeeded = CircuitsFor(offered, blocking)
 
-	f.Causes, f.Classes = []Cause{}, map[string]int{}
+	f.Causes = []Cause{}
+	f.Classes = map[string]int{}
 	for _, cause := range slices.Sorted(maps.Keys(t.causes)) {
 		f.Causes = append(f.Causes, *t.causes[cause])
 		f.Classes[isup.CauseClass(uint8(cause))] += t.causes[cause].Calls
@@ -192,6 +194,23 @@ func (t *tally) finish(from, to event.Time, blocking float64) Figures {
 	return f
 }
 
+// busyHour returns the start of the first hour in which circuits were held the longest,
+// or nil if none was held, and the seconds that they were held in it.
+func (t *tally) busyHour() (start *event.Time, seconds float64) {
+	for _, first := range slices.Sorted(maps.Keys(t.held)) {
+		sum := 0.0
+		for i := range time.Hour / slot {
+			sum += t.held[first+int64(i*slot)]
+		}
+		if sum > seconds+1e-6 {
+			start = new(event.Time(first))
+			seconds = sum
+		}
+	}
+	return start, seconds
+}
+
+// percentile returns the post-dial delay that a share of the calls did not exceed, or nil if none had one.
 func (t *tally) percentile(share float64) *float64 {
 	total := 0
 	for _, n := range t.delays {
@@ -199,7 +218,8 @@ func (t *tally) percentile(share float64) *float64 {
 	}
 	rank := int(math.Ceil(share * float64(total)))
 	for _, hundredths := range slices.Sorted(maps.Keys(t.delays)) {
-		if rank -= t.delays[hundredths]; rank <= 0 {
+		rank -= t.delays[hundredths]
+		if rank <= 0 {
 			return new(float64(hundredths) / 100)
 		}
 	}
