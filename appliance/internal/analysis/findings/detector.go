@@ -74,7 +74,8 @@ func New(o Options) (*Detector, error) {
 	var own []config.Rule
 	d.serviceRules, own = serviceRules(d.settings.Rules)
 	var err error
-	if d.rules, d.values, err = compileRules(own); err != nil {
+	d.rules, d.values, err = compileRules(own)
+	if err != nil {
 		return nil, err
 	}
 	// The groups of each rule are a class, and last for as long as the rule looks back.
@@ -82,7 +83,12 @@ func New(o Options) (*Detector, error) {
 	for _, r := range d.rules {
 		timeouts = append(timeouts, r.Within.Std())
 	}
-	d.groups = track.NewTable[group](track.Options{Limit: maxGroups, Evict: d.dropGroup, Timeouts: timeouts, SweepEvery: sweepEvery})
+	d.groups = track.NewTable[group](track.Options{
+		Limit:      maxGroups,
+		Evict:      d.dropGroup,
+		Timeouts:   timeouts,
+		SweepEvery: sweepEvery,
+	})
 	return d, nil
 }
 

@@ -36,7 +36,7 @@ func (d *Detector) dropGroup(h track.Handle) {
 	d.groups.Remove(h)
 }
 
-// judged is a call that is being held against the rules.
+// judged is a call that is being checked against the rules.
 type judged struct {
 	*calls.Call
 	packed    *calls.Packed
@@ -45,7 +45,7 @@ type judged struct {
 	evidence *calls.Record
 }
 
-// Call holds a call against the rules, given in both its forms.
+// Call checks a call, given in both its forms, against the rules.
 func (d *Detector) Call(c *calls.Call, packed *calls.Packed) {
 	d.checkDirections(c)
 	if !traffic.Counted(c) {
@@ -120,7 +120,16 @@ func (d *Detector) addBad(r *rule, g *group, c *judged) {
 	if len(g.Bad) < r.Count && !d.stands(r.Name, c.Route, string(d.subject)) {
 		return
 	}
-	f := Finding{Rule: r.Name, Title: r.Title, Severity: r.Severity, Where: c.Route, Area: r.Area, Side: r.side(c.Call), Sign: r.When, Advice: r.Advice}
+	f := Finding{
+		Rule:     r.Name,
+		Title:    r.Title,
+		Severity: r.Severity,
+		Where:    c.Route,
+		Area:     r.Area,
+		Side:     r.side(c.Call),
+		Sign:     r.When,
+		Advice:   r.Advice,
+	}
 	if r.Name == "congestion" {
 		f.Advice += d.shortfall(c.Call, g.Weight/g.Total)
 	}
@@ -143,7 +152,8 @@ func (d *Detector) stands(rule, route, subject string) bool {
 
 // shortfall works back, by Erlang B, from the share of calls refused to the traffic offered.
 func (d *Detector) shortfall(c *calls.Call, refused float64) string {
-	low, high := 0.0, 4*float64(c.Circuits)
+	low := 0.0
+	high := 4 * float64(c.Circuits)
 	for range 24 {
 		middle := (low + high) / 2
 		if traffic.ErlangB(middle, c.Circuits) < refused {

@@ -56,9 +56,13 @@ func (d *Detector) observeLink(e *event.Event) {
 }
 
 func (d *Detector) countFailure(name string, now event.Time) {
-	const within, apart = 10 * time.Minute, time.Second
+	const (
+		within = 10 * time.Minute
+		// minApart tells two failures from two alarms of one failure.
+		minApart = time.Second
+	)
 	l := d.link(name)
-	if n := len(l.Failures); n > 0 && now.Sub(l.Failures[n-1]) < apart {
+	if n := len(l.Failures); n > 0 && now.Sub(l.Failures[n-1]) < minApart {
 		return
 	}
 	l.Failures = slices.DeleteFunc(l.Failures, func(t event.Time) bool { return now.Sub(t) > within })
@@ -67,22 +71,35 @@ func (d *Detector) countFailure(name string, now event.Time) {
 		return
 	}
 	f := d.raise(Finding{
-		Rule: "link-flapping", Title: "A link keeps failing", Severity: "major", Where: name, Area: "transmission", Side: "both ends",
-		Sign:   fmt.Sprintf("%d failures in ten minutes", len(l.Failures)),
-		Advice: "Look at the line's errors and slips, and at the transmission equipment on its way.",
+		Rule:     "link-flapping",
+		Title:    "A link keeps failing",
+		Severity: "major",
+		Where:    name,
+		Area:     "transmission",
+		Side:     "both ends",
+		Sign:     fmt.Sprintf("%d failures in ten minutes", len(l.Failures)),
+		Advice:   "Look at the line's errors and slips, and at the transmission equipment on its way.",
 	}, now, "")
 	f.Count++
 }
 
 // checkFigures takes what a link carried in a minute.
 func (d *Detector) checkFigures(name string, figures *event.Figures, now event.Time) {
-	const minMinutes, minRetransmissions = 3, 10
+	const (
+		minMinutes         = 3
+		minRetransmissions = 10
+	)
 	share := 100 * float64(figures.Retransmissions) / float64(max(1, figures.MSUs))
 	if !figures.Cyclic && figures.Retransmissions >= minRetransmissions && share > d.settings.Retransmissions {
 		f := d.raise(Finding{
-			Rule: "link-retransmitting", Title: "A link has to send messages again", Severity: "minor", Where: name, Area: "transmission", Side: "the receiving end",
-			Sign:   fmt.Sprintf("%.1f%% of a minute's messages were retransmissions", share),
-			Advice: "Measure this direction's bit errors, beyond the tap too.",
+			Rule:     "link-retransmitting",
+			Title:    "A link has to send messages again",
+			Severity: "minor",
+			Where:    name,
+			Area:     "transmission",
+			Side:     "the receiving end",
+			Sign:     fmt.Sprintf("%.1f%% of a minute's messages were retransmissions", share),
+			Advice:   "Measure this direction's bit errors, beyond the tap too.",
 		}, now, "")
 		f.Count++
 	}
@@ -94,9 +111,14 @@ func (d *Detector) checkFigures(name string, figures *event.Figures, now event.T
 	l.Loaded++
 	if l.Loaded >= minMinutes {
 		f := d.raise(Finding{
-			Rule: "link-overload", Title: "A link carries too much", Severity: "major", Where: name, Area: "configuration", Side: "the sending end",
-			Sign:   fmt.Sprintf("%.2f erlang, and above %g for %d minutes", figures.Load, d.settings.LinkLoad, l.Loaded),
-			Advice: "Add a link to the set, or even out the load: this one could not take over from a failed one.",
+			Rule:     "link-overload",
+			Title:    "A link carries too much",
+			Severity: "major",
+			Where:    name,
+			Area:     "configuration",
+			Side:     "the sending end",
+			Sign:     fmt.Sprintf("%.2f erlang, and above %g for %d minutes", figures.Load, d.settings.LinkLoad, l.Loaded),
+			Advice:   "Add a link to the set, or even out the load: this one could not take over from a failed one.",
 		}, now, "")
 		f.Count++
 	}

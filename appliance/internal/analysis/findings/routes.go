@@ -20,9 +20,14 @@ func (d *Detector) checkBlocked(now event.Time) {
 			break
 		}
 		f := d.raise(Finding{
-			Rule: "circuit-blocked", Title: "Circuits are left blocked", Severity: "minor", Where: c.Route, Area: "configuration", Side: c.BlockedBy,
-			Sign:   fmt.Sprintf("blocked for more than %v", d.settings.BlockedFor.Std()),
-			Advice: "Unblock them, or find out what work they wait for.",
+			Rule:     "circuit-blocked",
+			Title:    "Circuits are left blocked",
+			Severity: "minor",
+			Where:    c.Route,
+			Area:     "configuration",
+			Side:     c.BlockedBy,
+			Sign:     fmt.Sprintf("blocked for more than %v", d.settings.BlockedFor.Std()),
+			Advice:   "Unblock them, or find out what work they wait for.",
 		}, due, fmt.Sprint("CIC ", c.CIC))
 		f.Last = max(f.Last, d.clock.Swept())
 		f.Count = len(f.Subjects)
@@ -49,9 +54,14 @@ func (d *Detector) checkDirections(c *calls.Call) {
 		return
 	}
 	f := d.raise(Finding{
-		Rule: "one-direction", Title: "Only one direction of a route is seen", Severity: "major", Where: c.Route, Area: "hardware", Side: "the tap",
-		Sign:   fmt.Sprintf("%d calls in a row had messages from one end only", d.oneWay[c.Route]),
-		Advice: "Check the tap's other pair. If it is good, the replies take another link: tap that one too.",
+		Rule:     "one-direction",
+		Title:    "Only one direction of a route is seen",
+		Severity: "major",
+		Where:    c.Route,
+		Area:     "hardware",
+		Side:     "the tap",
+		Sign:     fmt.Sprintf("%d calls in a row had messages from one end only", d.oneWay[c.Route]),
+		Advice:   "Check the tap's other pair. If it is good, the replies take another link: tap that one too.",
 	}, c.End, "")
 	f.Count++
 }

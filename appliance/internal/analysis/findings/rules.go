@@ -35,7 +35,14 @@ type rule struct {
 }
 
 // newRule has the defaults of a rule that is not built in.
-var newRule = config.Rule{Per: "route", Count: 1, Within: config.Duration(15 * time.Minute), Severity: "minor", Area: "configuration", Side: "both"}
+var newRule = config.Rule{
+	Per:      "route",
+	Count:    1,
+	Within:   config.Duration(15 * time.Minute),
+	Severity: "minor",
+	Area:     "configuration",
+	Side:     "both",
+}
 
 // readRules reads a file of rules that is built in.
 func readRules(name string, text []byte) []config.Rule {

@@ -52,7 +52,14 @@ func (d *Detector) Fault(fault Fault) {
 		return
 	}
 	f := d.raise(Finding{
-		Rule: fault.Rule, Title: r.Title, Severity: r.Severity, Where: fault.Where, Area: "configuration", Side: fault.Side, Sign: fault.Sign, Advice: r.Advice,
+		Rule:     fault.Rule,
+		Title:    r.Title,
+		Severity: r.Severity,
+		Where:    fault.Where,
+		Area:     "configuration",
+		Side:     fault.Side,
+		Sign:     fault.Sign,
+		Advice:   r.Advice,
 	}, fault.At, fault.Subject)
 	f.Count++
 	if fault.Call != nil && len(f.Calls) < maxEvidence {
