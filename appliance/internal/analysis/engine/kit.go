@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -21,7 +20,8 @@ const (
 	TariffFile    = "tariff.toml"
 )
 
-// Kit is the operator's plan, directory and tariff. Plan and Directory may be nil together, and Tariff may.
+// Kit is the operator's dial plan, directory and tariff. Plan and Directory are nil if there
+// is no plan, and Tariff if there is no tariff.
 type Kit struct {
 	Plan      *dialplan.Plan
 	Directory *dialplan.Directory
@@ -34,12 +34,16 @@ type Kit struct {
 	changing      sync.Mutex
 }
 
-// OrOwn returns the file that the settings name, or else the one in a data folder, if it is there.
-func OrOwn(named, data, own string) string {
-	if _, err := os.Stat(filepath.Join(data, own)); named != "" || data == "" || errors.Is(err, fs.ErrNotExist) {
+// ChooseFile returns the file that the settings name, or else the data folder's own, if it is there.
+func ChooseFile(named, data, own string) string {
+	if named != "" || data == "" {
 		return named
 	}
-	return filepath.Join(data, own)
+	path := filepath.Join(data, own)
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		return ""
+	}
+	return path
 }
 
 // OpenKit reads what the settings name, or else what is in a data folder, if one is given. A
@@ -51,36 +55,55 @@ func OpenKit(settings config.Services, data string) (*Kit, error) {
 	}
 	var refusals, problems []error
 	read := func(named, own string, load func(path string) error) {
-		if path := OrOwn(named, data, own); path != "" && named != "" {
-			refusals = append(refusals, load(path))
-		} else if path != "" {
-			problems = append(problems, load(path))
+		path := ChooseFile(named, data, own)
+		if path == "" {
+			return
+		}
+		err := load(path)
+		if named != "" {
+			refusals = append(refusals, err)
+		} else {
+			problems = append(problems, err)
 		}
 	}
-	read(settings.Tariff, TariffFile, func(path string) (err error) {
-		k.Tariff, err = billing.LoadTariff(path)
-		return err
-	})
-	read(settings.Plan, PlanFile, func(path string) (err error) {
-		if k.Plan, err = dialplan.Open(path); err == nil {
-			k.Directory = dialplan.NewDirectory(k.Plan)
-		}
-		return err
-	})
+	read(settings.Tariff, TariffFile, k.loadTariff)
+	read(settings.Plan, PlanFile, k.loadPlan)
 	read(settings.Directory, DirectoryFile, func(path string) error {
-		if k.Plan == nil {
-			return fmt.Errorf("the directory %s needs a dial plan", path)
-		}
-		directory, err := dialplan.ReadDirectory(k.Plan, path)
-		if k.Directory = cmp.Or(directory, k.Directory); err != nil && settings.Directory == "" {
-			_ = os.Link(path, path+".damaged") // the next change rewrites the file; an earlier copy stays
-		}
-		return err
+		return k.loadDirectory(path, settings.Directory == "")
 	})
 	if err := errors.Join(problems...); err != nil {
 		k.Problem = err.Error()
 	}
 	return k, errors.Join(refusals...)
+}
+
+func (k *Kit) loadTariff(path string) (err error) {
+	k.Tariff, err = billing.LoadTariff(path)
+	return err
+}
+
+func (k *Kit) loadPlan(path string) (err error) {
+	k.Plan, err = dialplan.Open(path)
+	if err != nil {
+		return err
+	}
+	k.Directory = dialplan.NewDirectory(k.Plan)
+	return nil
+}
+
+// loadDirectory keeps the good rows of a file that has bad ones. isOwn says that the file is the data folder's.
+func (k *Kit) loadDirectory(path string, isOwn bool) error {
+	if k.Plan == nil {
+		return fmt.Errorf("the directory %s needs a dial plan", path)
+	}
+	directory, err := dialplan.ReadDirectory(k.Plan, path)
+	if directory != nil {
+		k.Directory = directory
+	}
+	if err != nil && isOwn {
+		_ = os.Link(path, path+".damaged") // the next change rewrites the file; an earlier copy stays
+	}
+	return err
 }
 
 // ErrNotSaved says that a change to the directory could not be written.

@@ -43,7 +43,7 @@ func NewEditor(settings *config.Settings, file *File, data string, restart func(
 	e.files["plan"] = fileAt(cmp.Or(s.Plan, filepath.Join(data, engine.PlanFile)), func(text []byte) error {
 		plan, err := dialplan.Parse(engine.PlanFile, text)
 		if err == nil {
-			_, err = dialplan.ReadDirectory(plan, engine.OrOwn(s.Directory, data, engine.DirectoryFile))
+			_, err = dialplan.ReadDirectory(plan, engine.ChooseFile(s.Directory, data, engine.DirectoryFile))
 		}
 		return err
 	})
