@@ -35,8 +35,11 @@ type Node struct {
 	Broken bool  `json:"broken,omitempty"`
 }
 
-// around is how many events before a message are decoded, to learn its label, its invoke and its first segments.
-const around = 2000
+// How many events before and after a message are read, to learn its label, its invoke and its first segments.
+const (
+	eventsBefore = 2000
+	eventsAfter  = 500
+)
 
 func (s *Messages) detail(w http.ResponseWriter, r *http.Request) {
 	at, err := parseID(r.PathValue("position"))
@@ -44,20 +47,26 @@ func (s *Messages) detail(w http.ResponseWriter, r *http.Request) {
 		reply.Error(w, http.StatusBadRequest, "%v", err)
 		return
 	}
-	if !sit(w, r, s.readers, longestScan) {
+	if !acquire(w, r, s.readers, maxScanTime) {
 		return
 	}
 	defer func() { <-s.readers }()
 	tree := field.Tree()
 	decoder := dissect.New(dissect.Options{Network: s.network, Fields: tree, Upper: true})
-	const ahead = 500
-	events := decoder.Primed(s.archive.Range(r.Context(), event.Position{Trace: at.Trace, Event: at.Event - min(at.Event, around)}, event.Position{Trace: at.Trace, Event: at.Event + ahead}))
+	first := event.Position{Trace: at.Trace, Event: at.Event - min(at.Event, eventsBefore)}
+	last := event.Position{Trace: at.Trace, Event: at.Event + eventsAfter}
+	events := decoder.Primed(s.archive.Range(r.Context(), first, last))
 	defer events.Close()
-	for e, err := events.Next(); err == nil && !at.Before(e.Position); e, err = events.Next() {
+	for {
+		e, err := events.Next()
+		if err != nil || at.Before(e.Position) {
+			break
+		}
 		if e.Kind != event.KindMessage {
 			continue
 		}
-		if p := decoder.Decode(e); e.Position == at {
+		p := decoder.Decode(e)
+		if e.Position == at {
 			reply.JSON(w, http.StatusOK, detailOf(p, decoder.Names, tree))
 			return
 		}
@@ -72,20 +81,34 @@ func detailOf(p *dissect.Packet, names *dissect.Names, tree *field.Collector) *D
 	}
 	for i := range tree.Values {
 		v := &tree.Values[i]
-		if v.Unseen {
-			continue
+		if !v.Unseen {
+			d.Tree = append(d.Tree, nodeOf(v))
 		}
-		n := Node{Depth: v.Depth, Buffer: v.Buffer, Offset: v.Offset, Size: v.Size, Broken: v.Broken}
-		title, text := render.Label(v)
-		if n.Title, n.Text = title, string(render.AppendSafe(nil, text)); v.Field != nil {
-			if n.Field = v.Field.Name; !v.Field.IsGroup() {
-				n.Value = string(v.Append(nil))
-			}
-		}
-		for at := 0; v.Mask != 0 && at < min(8, v.Size); at++ {
-			n.Masks = append(n.Masks, int(byte(v.Mask>>(8*at))))
-		}
-		d.Tree = append(d.Tree, n)
 	}
 	return d
+}
+
+func nodeOf(v *field.Value) Node {
+	title, text := render.Label(v)
+	n := Node{
+		Depth:  v.Depth,
+		Title:  title,
+		Text:   string(render.AppendSafe(nil, text)),
+		Buffer: v.Buffer,
+		Offset: v.Offset,
+		Size:   v.Size,
+		Broken: v.Broken,
+	}
+	if v.Field != nil {
+		n.Field = v.Field.Name
+		if !v.Field.IsGroup() {
+			n.Value = string(v.Append(nil))
+		}
+	}
+	if v.Mask != 0 {
+		for at := range min(8, v.Size) {
+			n.Masks = append(n.Masks, int(byte(v.Mask>>(8*at))))
+		}
+	}
+	return n
 }

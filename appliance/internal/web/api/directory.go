@@ -16,21 +16,21 @@ type directory struct{ *engine.Kit }
 func DirectoryRoutes(mux *http.ServeMux, kit *engine.Kit) {
 	d := directory{kit}
 	mux.HandleFunc("GET /api/v1/services", d.describe)
-	for pattern, handle := range map[string]http.HandlerFunc{
-		"GET /api/v1/number":                         d.number,
-		"GET /api/v1/directory":                      d.list,
-		"POST /api/v1/directory":                     d.add,
-		"POST /api/v1/directory/import":              d.importCSV,
-		"PUT /api/v1/directory/{class}/{virtual}":    d.change,
-		"DELETE /api/v1/directory/{class}/{virtual}": d.remove,
-	} {
-		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
-			if d.Plan == nil {
-				reply.Error(w, http.StatusConflict, "there is no dial plan: set plan under [services] in the settings")
-				return
-			}
-			handle(w, r)
-		})
+	mux.HandleFunc("GET /api/v1/number", d.needingPlan(d.number))
+	mux.HandleFunc("GET /api/v1/directory", d.needingPlan(d.list))
+	mux.HandleFunc("POST /api/v1/directory", d.needingPlan(d.add))
+	mux.HandleFunc("POST /api/v1/directory/import", d.needingPlan(d.importCSV))
+	mux.HandleFunc("PUT /api/v1/directory/{class}/{virtual}", d.needingPlan(d.change))
+	mux.HandleFunc("DELETE /api/v1/directory/{class}/{virtual}", d.needingPlan(d.remove))
+}
+
+func (d directory) needingPlan(handle http.HandlerFunc) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		if d.Plan == nil {
+			reply.Error(w, http.StatusConflict, "there is no dial plan: set plan under [services] in the settings")
+			return
+		}
+		handle(w, r)
 	}
 }
 
@@ -50,7 +50,8 @@ func (d directory) number(w http.ResponseWriter, r *http.Request) {
 	digits, err := dialplan.Clean(q.String("digits"))
 	q.Fail("digits", err)
 	origin, err := d.Plan.Origin(q.String("from"))
-	if q.Fail("from", err); !q.Refused(w) {
+	q.Fail("from", err)
+	if !q.Refused(w) {
 		reply.JSON(w, http.StatusOK, d.Plan.Analyse(digits, origin, d.Directory))
 	}
 }
@@ -91,9 +92,12 @@ func (d directory) edit(w http.ResponseWriter, status int, change func() (any, e
 	}
 }
 
+// maxEntryBody is the size of the largest request body that holds one entry.
+const maxEntryBody = 1024
+
 func (d directory) add(w http.ResponseWriter, r *http.Request) {
 	var e dialplan.Entry
-	if reply.Body(w, r, 1024, &e) {
+	if reply.Body(w, r, maxEntryBody, &e) {
 		d.edit(w, http.StatusCreated, func() (any, error) { return d.Directory.Add(e) })
 	}
 }
@@ -106,10 +110,12 @@ func (d directory) change(w http.ResponseWriter, r *http.Request) {
 	var body struct {
 		Real string `json:"real"`
 	}
-	if e := entryOf(r); reply.Body(w, r, 1024, &body) {
-		e.Real = body.Real
-		d.edit(w, http.StatusOK, func() (any, error) { return d.Directory.Change(e) })
+	if !reply.Body(w, r, maxEntryBody, &body) {
+		return
 	}
+	e := entryOf(r)
+	e.Real = body.Real
+	d.edit(w, http.StatusOK, func() (any, error) { return d.Directory.Change(e) })
 }
 
 func (d directory) remove(w http.ResponseWriter, r *http.Request) {

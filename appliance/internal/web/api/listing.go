@@ -133,8 +133,9 @@ func readPlaces(ctx context.Context, archive event.Archive, places []search.Plac
 			}
 			return nil
 		})
-		if err := errors.Join(err, events.Close()); err != nil {
-			return nil, err
+		closeErr := events.Close()
+		if err != nil || closeErr != nil {
+			return nil, errors.Join(err, closeErr)
 		}
 	}
 	missing := len(places) - len(found)
@@ -142,8 +143,12 @@ func readPlaces(ctx context.Context, archive event.Archive, places []search.Plac
 		return found, nil
 	}
 	loss := &event.Loss{
-		Cause: event.DamagedTrace, Start: places[0].Time, End: places[len(places)-1].Time, Count: 1, Messages: uint64(missing),
-		Text: "some of the traces with these messages are pruned or damaged",
+		Cause:    event.DamagedTrace,
+		Start:    places[0].Time,
+		End:      places[len(places)-1].Time,
+		Count:    1,
+		Messages: uint64(missing),
+		Text:     "some of the traces with these messages are pruned or damaged",
 	}
 	return slices.Insert(found, 0, &event.Event{Kind: event.KindLoss, Time: found[0].Time, Loss: loss}), nil
 }

@@ -42,7 +42,11 @@ func idOf(p event.Position) string {
 }
 
 func parseID(id string) (p event.Position, err error) {
-	if _, err := fmt.Sscanf(id, "%d-%d", &p.Trace, &p.Event); id != "" && (err != nil || idOf(p) != id) {
+	if id == "" {
+		return p, nil
+	}
+	_, err = fmt.Sscanf(id, "%d-%d", &p.Trace, &p.Event)
+	if err != nil || idOf(p) != id {
 		return p, fmt.Errorf("%.40q is not a message's ID, such as 12-345", id)
 	}
 	return p, nil
@@ -51,11 +55,17 @@ func parseID(id string) (p event.Position, err error) {
 func rowOf(p *dissect.Packet, names *dissect.Names) *Row {
 	link := p.Message.Link
 	row := &Row{
-		ID: idOf(p.Position), Time: p.Time, Link: link.Name, Direction: link.Direction.String(),
-		Protocol: p.Protocol(), Summary: string(p.AppendSummary(nil)), Malformed: p.Err != nil,
+		ID:        idOf(p.Position),
+		Time:      p.Time,
+		Link:      link.Name,
+		Direction: link.Direction.String(),
+		Protocol:  p.Protocol(),
+		Summary:   string(p.AppendSummary(nil)),
+		Malformed: p.Err != nil,
 	}
 	if p.Labelled {
-		row.From, row.To = names.Point(p.Label.OPC, p.Variant), names.Point(p.Label.DPC, p.Variant)
+		row.From = names.Point(p.Label.OPC, p.Variant)
+		row.To = names.Point(p.Label.DPC, p.Variant)
 	}
 	return row
 }
@@ -69,13 +79,16 @@ type lister struct {
 
 func (s *Messages) lister(wanted *filter.Filter) *lister {
 	values := field.Select(wanted.Fields()...)
-	return &lister{dissect.New(dissect.Options{Network: s.network, Fields: values, Upper: true}), wanted, values}
+	decoder := dissect.New(dissect.Options{Network: s.network, Fields: values, Upper: true})
+	return &lister{Decoder: decoder, wanted: wanted, values: values}
 }
 
+// row decodes an event, and returns its row, or nil if it has none.
 func (l *lister) row(e *event.Event) *Row {
 	switch e.Kind {
 	case event.KindMessage:
-		if p := l.Decode(e); l.wanted.Match(l.values.Values) {
+		p := l.Decode(e)
+		if l.wanted.Match(l.values.Values) {
 			return rowOf(p, l.Names)
 		}
 	case event.KindLoss:
@@ -86,8 +99,8 @@ func (l *lister) row(e *event.Event) *Row {
 	return nil
 }
 
-// longestScan is how long a page is searched for. Then it is sent as it is, with the place to go on from.
-const longestScan = 3 * time.Second
+// maxScanTime is how long a page is searched for. Then it is sent as it is, with the place to go on from.
+const maxScanTime = 3 * time.Second
 
 func (s *Messages) page(w http.ResponseWriter, r *http.Request) {
 	q := reply.ParseQuery(r)
@@ -96,11 +109,13 @@ func (s *Messages) page(w http.ResponseWriter, r *http.Request) {
 	after, err := parseID(q.String("after"))
 	q.Fail("after", err)
 	wanted, ok := compile(w, q, dissect.Fields())
-	if !ok || !sit(w, r, s.readers, longestScan) {
+	if !ok || !acquire(w, r, s.readers, maxScanTime) {
 		return
 	}
 	defer func() { <-s.readers }()
-	l, began, read := s.lister(wanted), time.Now(), 0
+	l := s.lister(wanted)
+	began := time.Now()
+	read := 0
 	events := l.Primed(s.archive.Between(r.Context(), from, to, after))
 	defer events.Close()
 	page := struct {
@@ -113,10 +128,13 @@ func (s *Messages) page(w http.ResponseWriter, r *http.Request) {
 		if row := l.row(e); row != nil {
 			page.Messages = append(page.Messages, row)
 		}
-		if read++; len(page.Messages) < limit && (read%1024 != 0 || time.Since(began) < longestScan) {
+		read++
+		outOfTime := read%1024 == 0 && time.Since(began) >= maxScanTime
+		if len(page.Messages) < limit && !outOfTime {
 			return nil
 		}
-		page.Next, page.Reached = idOf(e.Position), new(e.Time)
+		page.Next = idOf(e.Position)
+		page.Reached = new(e.Time)
 		return io.EOF
 	})
 	if err != nil && !errors.Is(err, io.EOF) {
@@ -129,14 +147,17 @@ func (s *Messages) page(w http.ResponseWriter, r *http.Request) {
 // follow sends rows as they come, one JSON object a line, and an empty line in a quiet second.
 func (s *Messages) follow(w http.ResponseWriter, r *http.Request) {
 	wanted, ok := compile(w, reply.ParseQuery(r), dissect.Fields())
-	if !ok || !sit(w, r, s.viewers, 0) {
+	if !ok || !acquire(w, r, s.viewers, 0) {
 		return
 	}
 	defer func() { <-s.viewers }()
-	if w.Header().Set("Content-Type", "application/x-ndjson"); r.Method == http.MethodHead {
+	w.Header().Set("Content-Type", "application/x-ndjson")
+	if r.Method == http.MethodHead {
 		return
 	}
-	l, events, buffer := s.lister(wanted), s.live(r.Context()), bufio.NewWriterSize(w, 32<<10)
+	l := s.lister(wanted)
+	events := s.live(r.Context())
+	buffer := bufio.NewWriterSize(w, 32<<10)
 	defer events.Close()
 	var flushed time.Time
 	flush := func() error {
@@ -147,7 +168,7 @@ func (s *Messages) follow(w http.ResponseWriter, r *http.Request) {
 			_ = buffer.WriteByte('\n') // Flush tells of an error
 		}
 		flushed = time.Now()
-		return errors.Join(buffer.Flush(), http.NewResponseController(w).Flush())
+		return flushAll(w, buffer)
 	}
 	if flush() != nil {
 		return
@@ -156,7 +177,8 @@ func (s *Messages) follow(w http.ResponseWriter, r *http.Request) {
 	_ = event.Each(events, func(e *event.Event) error { // it ends only when the client or the probe goes
 		if row := l.row(e); row != nil {
 			return out.Encode(row)
-		} else if e.Kind == event.KindTick {
+		}
+		if e.Kind == event.KindTick {
 			return flush()
 		}
 		return nil

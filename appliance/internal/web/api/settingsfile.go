@@ -40,7 +40,8 @@ func CheckSettings(settings *config.Settings) error {
 // fileAt returns a plain file. One that is not there reads as empty.
 func fileAt(path string, check func([]byte) error) *File {
 	return &File{
-		Name: path, Check: check,
+		Name:  path,
+		Check: check,
 		Read: func() ([]byte, error) {
 			text, err := config.Read(path)
 			if errors.Is(err, fs.ErrNotExist) {
@@ -49,7 +50,8 @@ func fileAt(path string, check func([]byte) error) *File {
 			return text, err
 		},
 		Save: func(text []byte) error {
-			target, mode := path, os.FileMode(0o600)
+			target := path
+			mode := os.FileMode(0o600)
 			if info, err := os.Stat(path); err == nil {
 				mode = info.Mode().Perm()
 			}
@@ -68,11 +70,18 @@ func SettingsAt(path, listen string, hasPassword bool) *File {
 		if err != nil {
 			return err
 		}
-		host, _, _ := net.SplitHostPort(cmp.Or(listen, settings.HTTP.Listen))
-		if address, _ := netip.ParseAddr(host); !address.IsLoopback() && host != "localhost" && settings.HTTP.Password == "" && !hasPassword {
-			return fmt.Errorf("http.password: other machines can reach %s, so it needs one", cmp.Or(listen, settings.HTTP.Listen))
+		address := cmp.Or(listen, settings.HTTP.Listen)
+		if !isLoopback(address) && settings.HTTP.Password == "" && !hasPassword {
+			return fmt.Errorf("http.password: other machines can reach %s, so it needs one", address)
 		}
 		settings.Services.Resolve(filepath.Dir(path))
 		return CheckSettings(settings)
 	})
+}
+
+// isLoopback reports whether only this machine can reach a host and port.
+func isLoopback(address string) bool {
+	host, _, _ := net.SplitHostPort(address)
+	ip, _ := netip.ParseAddr(host)
+	return ip.IsLoopback() || host == "localhost"
 }

@@ -57,7 +57,11 @@ func serveSum(w http.ResponseWriter, r *http.Request, content *traces.Content) {
 		reply.Error(w, http.StatusInternalServerError, "cannot read the trace: %v", err)
 		return
 	}
-	reply.JSON(w, http.StatusOK, traces.Sum{Offset: int64(offset), Size: int64(size), SHA256: hex.EncodeToString(hash.Sum(nil))})
+	reply.JSON(w, http.StatusOK, traces.Sum{
+		Offset: int64(offset),
+		Size:   int64(size),
+		SHA256: hex.EncodeToString(hash.Sum(nil)),
+	})
 }
 
 func serveTrace(w http.ResponseWriter, r *http.Request, probeID string, content *traces.Content) {

@@ -41,7 +41,7 @@ func (q *Query) Int(name string, fallback, lowest, highest int) int {
 	return n
 }
 
-// Time returns a time in a form that feed.ParseTime takes, or fallback if it is absent.
+// Time returns a time in a form that event.ParseTime takes, or fallback if it is absent.
 func (q *Query) Time(name string, fallback event.Time) event.Time {
 	text := q.String(name)
 	if text == "" {
@@ -54,7 +54,8 @@ func (q *Query) Time(name string, fallback event.Time) event.Time {
 
 // Span returns the parameters from and to. An absent one leaves that end open.
 func (q *Query) Span() (from, to event.Time) {
-	from, to = q.Time("from", event.Earliest), q.Time("to", event.Latest)
+	from = q.Time("from", event.Earliest)
+	to = q.Time("to", event.Latest)
 	if to < from {
 		q.Fail("to", fmt.Errorf("%s lies before from", q.String("to")))
 	}
@@ -75,7 +76,7 @@ func (q *Query) Check(err error) {
 	}
 }
 
-// WantsCSV reads the parameter format.
+// WantsCSV reports whether the parameter format asks for CSV. It notes a mistake if that is neither csv nor json.
 func (q *Query) WantsCSV() bool {
 	format := q.String("format")
 	if format != "" && format != "json" && format != "csv" {

@@ -1,4 +1,4 @@
-// Package reply is how every route reads its query and answers.
+// Package reply reads the query of an HTTP request, and writes the answer, for every endpoint.
 package reply
 
 import (
