@@ -44,8 +44,8 @@ type Options struct {
 	Ready, Warn func(string)
 }
 
-// mostSites bounds one collector.
-const mostSites = 4096
+// maxSites bounds one collector.
+const maxSites = 4096
 
 type collector struct {
 	Options
@@ -59,20 +59,20 @@ type collector struct {
 	regroup chan struct{}
 	// streams is closed once the streams are there.
 	streams chan struct{}
-	// turns and claiming bound the indexes at work, and the claims under way.
+	// turns bounds the units that make records at one time, and claiming the claims under way.
 	turns, claiming chan struct{}
 
-	adding sync.Mutex // held while a site is opened
-	mu     sync.Mutex
-	memory memory
-	sites  map[string]*site
-	groups map[string]*group // by member
-	broken map[string]error  // the sites that could not be opened
-	broker error             // why the streams cannot be read
+	adding    sync.Mutex // held while a site is opened
+	mu        sync.Mutex
+	saved     savedState
+	sites     map[string]*site
+	groups    map[string]*group // by member
+	broken    map[string]error  // the sites that could not be opened
+	streamErr error             // why the streams cannot be read
 }
 
-// memory is what a collector keeps besides its sites.
-type memory struct {
+// savedState is what a collector keeps besides its sites.
+type savedState struct {
 	// ID tells this collector's claims on sites from another's.
 	ID string `json:"id"`
 	// Ties are the pairs of sites that were found to share traffic.
@@ -80,15 +80,22 @@ type memory struct {
 }
 
 const (
-	memoryFile    = "collector.json"
-	memoryVersion = 1
+	stateFile    = "collector.json"
+	stateVersion = 1
 )
 
 func newCollector(o Options) *collector {
 	c := &collector{
-		Options: o, started: time.Now(), regroup: make(chan struct{}, 1), streams: make(chan struct{}),
-		turns: make(chan struct{}, runtime.GOMAXPROCS(0)+2), claiming: make(chan struct{}, mostClaiming),
-		sites: map[string]*site{}, groups: map[string]*group{}, broken: map[string]error{}, broker: errors.New("not connected yet"),
+		Options:   o,
+		started:   time.Now(),
+		regroup:   make(chan struct{}, 1),
+		streams:   make(chan struct{}),
+		turns:     make(chan struct{}, runtime.GOMAXPROCS(0)+2),
+		claiming:  make(chan struct{}, maxClaiming),
+		sites:     map[string]*site{},
+		groups:    map[string]*group{},
+		broken:    map[string]error{},
+		streamErr: errors.New("not connected yet"),
 	}
 	c.name, _ = os.Hostname()
 	c.finder = merge.NewFinder(o.Settings.Network, c.tie)
@@ -106,10 +113,10 @@ func Run(ctx context.Context, o Options) error {
 		return err
 	}
 	defer server.Close()
-	if err := c.remember(); err != nil {
+	if err := c.loadState(); err != nil {
 		return err
 	}
-	c.id = c.memory.ID
+	c.id = c.saved.ID
 	if err := c.dial(); err != nil {
 		return err
 	}
@@ -124,7 +131,7 @@ func Run(ctx context.Context, o Options) error {
 	}
 	c.formGroups(ctx)
 	c.tasks.Go(func() { c.watchReports(ctx) })
-	c.tasks.Go(func() { c.keepHouse(ctx) })
+	c.tasks.Go(func() { c.maintain(ctx) })
 	if c.Ready != nil {
 		c.Ready(server.URL(c.name))
 	}
@@ -133,7 +140,8 @@ func Run(ctx context.Context, o Options) error {
 
 func (c *collector) check() error {
 	for _, g := range c.Settings.Collect.Groups {
-		if taken := slices.DeleteFunc(slices.Clone(g.Sites), func(s string) bool { return !c.Settings.Collect.Takes(s) }); len(taken) > 0 && len(taken) < len(g.Sites) {
+		taken := slices.DeleteFunc(slices.Clone(g.Sites), func(s string) bool { return !c.Settings.Collect.Takes(s) })
+		if len(taken) > 0 && len(taken) < len(g.Sites) {
 			return fmt.Errorf("of the group %s this collector takes only %s: a group's sites must be at one collector", g.Name, strings.Join(taken, ", "))
 		}
 	}
@@ -141,13 +149,14 @@ func (c *collector) check() error {
 	return node.Check(c.Settings)
 }
 
-func (c *collector) remember() error {
-	path := filepath.Join(c.Data, memoryFile)
-	if err := atomicfile.Load(path, memoryVersion, &c.memory); !errors.Is(err, fs.ErrNotExist) {
+// loadState reads the collector's own file, or makes it at the first start.
+func (c *collector) loadState() error {
+	path := filepath.Join(c.Data, stateFile)
+	if err := atomicfile.Load(path, stateVersion, &c.saved); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	c.memory.ID = strings.ToLower(rand.Text()[:12])
-	return atomicfile.Save(path, memoryVersion, c.memory)
+	c.saved.ID = strings.ToLower(rand.Text()[:12])
+	return atomicfile.Save(path, stateVersion, c.saved)
 }
 
 func (c *collector) dial() error {
@@ -159,9 +168,11 @@ func (c *collector) dial() error {
 	if c.Embedded != nil {
 		more = append(more, nats.InProcessServer(c.Embedded))
 	}
-	if c.conn, err = wire.Dial(to, func(err error) { c.Warn("NATS: " + err.Error()) }, more...); err == nil {
-		c.js, err = jetstream.New(c.conn)
+	c.conn, err = wire.Dial(to, func(err error) { c.Warn("NATS: " + err.Error()) }, more...)
+	if err != nil {
+		return err
 	}
+	c.js, err = jetstream.New(c.conn)
 	return err
 }
 
@@ -173,13 +184,19 @@ func (c *collector) openKnown(ctx context.Context) error {
 		return err
 	}
 	for _, entry := range entries {
-		if name := entry.Name(); wire.CheckSite(name) == nil && c.site(ctx, name) == nil && !c.Settings.Collect.Takes(name) {
+		name := entry.Name()
+		if wire.CheckSite(name) != nil {
+			continue
+		}
+		if c.Settings.Collect.Takes(name) {
+			c.ensureSite(ctx, name)
+		} else {
 			c.tasks.Go(func() { c.release(ctx, name) })
 		}
 	}
 	for _, g := range c.Settings.Collect.Groups {
 		for _, name := range g.Sites {
-			c.site(ctx, name)
+			c.ensureSite(ctx, name)
 		}
 	}
 	c.openEnrolled(ctx)
@@ -190,12 +207,12 @@ func (c *collector) openKnown(ctx context.Context) error {
 func (c *collector) openEnrolled(ctx context.Context) {
 	names, _ := c.Keys.Sites() // a collector of a cluster needs no list
 	for _, name := range names {
-		c.site(ctx, name)
+		c.ensureSite(ctx, name)
 	}
 }
 
-// site returns a site, which it opens if need be, or nil if it is not this collector's.
-func (c *collector) site(ctx context.Context, name string) *site {
+// ensureSite returns a site, which it opens if need be, or nil if it is not this collector's.
+func (c *collector) ensureSite(ctx context.Context, name string) *site {
 	if s := c.lookup(name); s != nil || !c.Settings.Collect.Takes(name) {
 		return s
 	}
@@ -204,12 +221,10 @@ func (c *collector) site(ctx context.Context, name string) *site {
 	if s := c.lookup(name); s != nil {
 		return s
 	}
-	if c.mu.Lock(); len(c.sites)+len(c.broken) >= mostSites && c.broken[name] == nil {
-		c.mu.Unlock()
-		c.Warn(fmt.Sprintf("there are more than %d sites, and the rest are left waiting: share them out with --sites", mostSites))
+	if !c.hasRoomFor(name) {
+		c.Warn(fmt.Sprintf("there are more than %d sites, and the rest are left waiting: share them out with --sites", maxSites))
 		return nil
 	}
-	c.mu.Unlock()
 	s, err := c.openSite(name)
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -225,6 +240,14 @@ func (c *collector) site(ctx context.Context, name string) *site {
 	return s
 }
 
+// hasRoomFor reports whether a site may be opened. One that has failed to open has its place already.
+func (c *collector) hasRoomFor(name string) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return len(c.sites)+len(c.broken) < maxSites || c.broken[name] != nil
+}
+
+// lookup returns a site that is open, or nil.
 func (c *collector) lookup(name string) *site {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -238,8 +261,10 @@ func (c *collector) allSites() []*site {
 	return slices.SortedFunc(maps.Values(c.sites), func(a, b *site) int { return strings.Compare(a.name, b.name) })
 }
 
-func (c *collector) keepHouse(ctx context.Context) {
-	enrolled, saving := time.NewTicker(5*time.Second), time.NewTicker(5*time.Minute)
+// maintain saves reports, opens newly enrolled sites and forms groups, until ctx ends.
+func (c *collector) maintain(ctx context.Context) {
+	enrolled := time.NewTicker(5 * time.Second)
+	saving := time.NewTicker(5 * time.Minute)
 	defer enrolled.Stop()
 	defer saving.Stop()
 	saveReports := func() {

@@ -65,7 +65,7 @@ func (r *rig) give(site, probe string, events []event.Event, from, to int) {
 	}
 	batch, err := wire.Unpack(p.Pack())
 	require.NoError(r.t, err)
-	require.NoError(r.t, r.site(r.ctx, site).take(batch))
+	require.NoError(r.t, r.ensureSite(r.ctx, site).take(batch))
 }
 
 // fill gives a site events, and waits for its records.
@@ -112,7 +112,7 @@ func TestBatchesThatOverlapAreStoredOnceOverRestarts(t *testing.T) {
 		if sent = max(sent, to); random.IntN(6) == 0 {
 			r.stop()
 			r = newRig(t, dir)
-			r.site(r.ctx, "north")
+			r.ensureSite(r.ctx, "north")
 		}
 	}
 	got := r.stored("north")
@@ -199,7 +199,7 @@ func TestABrokenSiteIsNamedAndTheRestAnswer(t *testing.T) {
 	require.NoError(t, os.MkdirAll(filepath.Join(dir, sitesDir, "broken", "records.db"), 0o700))
 	r := newRig(t, dir)
 	r.fill("north", madeUp(1, 10))
-	r.site(r.ctx, "broken")
+	r.ensureSite(r.ctx, "broken")
 	p := fetch[page](r, "/api/v1/calls")
 	require.NotEmpty(t, p.Calls)
 	require.Equal(t, []string{"broken"}, p.Missing)
@@ -208,22 +208,22 @@ func TestABrokenSiteIsNamedAndTheRestAnswer(t *testing.T) {
 
 func TestANewSiteAnswersAtOnce(t *testing.T) {
 	r := newRig(t, t.TempDir())
-	r.site(r.ctx, "north")
+	r.ensureSite(r.ctx, "north")
 	require.Empty(t, fetch[page](r, "/api/v1/calls").Calls)
-	r.site(r.ctx, "south")
+	r.ensureSite(r.ctx, "south")
 	require.Empty(t, fetch[page](r, "/api/v1/calls?site=south").Calls)
 }
 
 func TestAReportWithHolesDoesNoHarm(t *testing.T) {
 	r := newRig(t, t.TempDir())
 	status := `{"health":"<b>","findings":[null],"lines":[{"name":"A","alarms":[null]}],"alarms":[null],"ledger":{"entries":[null]}}`
-	require.NoError(t, r.site(r.ctx, "north").hear(&wire.Report{Every: 60, Status: []byte(status)}, time.Now()))
+	require.NoError(t, r.ensureSite(r.ctx, "north").setReport(&wire.Report{Every: 60, Status: []byte(status)}, time.Now()))
 	require.Contains(t, r.ask("/metrics?site=north").Body.String(), `siete_line_aligned{line="A"} 0`)
 	r.lookup("north").saveReport()
 	r.stop()
 
 	r = newRig(t, r.Data)
-	r.site(r.ctx, "north")
+	r.ensureSite(r.ctx, "north")
 	row := fetch[struct{ Site Site }](r, "/api/v1/status?site=north").Site
 	require.True(t, row.Connected)
 	require.EqualValues(t, "troubled", row.Health)
@@ -233,17 +233,17 @@ func TestGroupsFollowSettingsBeforeTies(t *testing.T) {
 	settings := config.Collect{FindGroups: true, Groups: []config.Group{{Name: "named", Sites: []string{"y", "x"}}, {Name: "alone", Sites: []string{"d"}}}}
 	ties := [][2]string{{"b", "c"}, {"a", "e"}, {"c", "d"}, {"c", "e"}, {"a", "x"}, {"f", "gone"}}
 	present := func(site string) bool { return site != "gone" }
-	groups, _ := plan(settings, ties, present)
+	groups, _ := planGroups(settings, ties, present)
 	require.Equal(t, []config.Group{settings.Groups[0], {Name: "a+b+c+e", Sites: []string{"a", "b", "c", "e"}}}, groups)
 	settings.FindGroups = false
-	groups, _ = plan(settings, ties, present)
+	groups, _ = planGroups(settings, ties, present)
 	require.Len(t, groups, 1)
 
 	ties = nil
 	for i := range config.LargestGroup {
 		ties = append(ties, [2]string{"hub", fmt.Sprint(i)})
 	}
-	groups, refused := plan(config.Collect{FindGroups: true}, ties, present)
+	groups, refused := planGroups(config.Collect{FindGroups: true}, ties, present)
 	require.Len(t, groups[0].Sites, config.LargestGroup)
 	require.Len(t, refused, 1)
 }

@@ -37,19 +37,19 @@ func (c *collector) tie(a, b string) {
 	pair := [2]string{min(a, b), max(a, b)}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if slices.Contains(c.memory.Ties, pair) || len(c.memory.Ties) >= 8*mostSites {
+	if slices.Contains(c.saved.Ties, pair) || len(c.saved.Ties) >= 8*maxSites {
 		return
 	}
-	c.memory.Ties = append(c.memory.Ties, pair)
+	c.saved.Ties = append(c.saved.Ties, pair)
 	select {
 	case c.regroup <- struct{}{}:
 	default:
 	}
 }
 
-// plan returns the groups of two sites or more that settings and ties make, and the ties
+// planGroups returns the groups of two sites or more that settings and ties make, and the ties
 // that would make one too large. A site that the settings name is tied to no other.
-func plan(settings config.Collect, ties [][2]string, present func(site string) bool) (groups []config.Group, refused [][2]string) {
+func planGroups(settings config.Collect, ties [][2]string, present func(site string) bool) (groups []config.Group, refused [][2]string) {
 	named := map[string]bool{}
 	for _, g := range settings.Groups {
 		for _, site := range g.Sites {
@@ -59,22 +59,28 @@ func plan(settings config.Collect, ties [][2]string, present func(site string) b
 			groups = append(groups, g)
 		}
 	}
-	of := map[string][]string{}
+	if !settings.FindGroups {
+		return groups, nil
+	}
+	mayBeTied := func(site string) bool { return !named[site] && present(site) }
+	groupOf := map[string][]string{}
 	for _, tie := range ties {
-		if !settings.FindGroups || named[tie[0]] || named[tie[1]] || !present(tie[0]) || !present(tie[1]) {
+		if !mayBeTied(tie[0]) || !mayBeTied(tie[1]) {
 			continue
 		}
-		joined := slices.Compact(slices.Sorted(slices.Values(slices.Concat(tie[:], of[tie[0]], of[tie[1]]))))
+		joined := slices.Concat(tie[:], groupOf[tie[0]], groupOf[tie[1]])
+		slices.Sort(joined)
+		joined = slices.Compact(joined)
 		if len(joined) > config.LargestGroup {
 			refused = append(refused, tie)
 			continue
 		}
 		for _, site := range joined {
-			of[site] = joined
+			groupOf[site] = joined
 		}
 	}
-	for _, site := range slices.Sorted(maps.Keys(of)) {
-		if sites := of[site]; sites[0] == site {
+	for _, site := range slices.Sorted(maps.Keys(groupOf)) {
+		if sites := groupOf[site]; sites[0] == site {
 			groups = append(groups, config.Group{Name: strings.Join(sites, "+"), Sites: sites})
 		}
 	}
@@ -84,23 +90,26 @@ func plan(settings config.Collect, ties [][2]string, present func(site string) b
 // formGroups starts the groups that are due, and deletes all others.
 func (c *collector) formGroups(ctx context.Context) {
 	c.mu.Lock()
-	memory, old := c.memory, maps.Clone(c.groups)
+	saved := c.saved
+	old := maps.Clone(c.groups)
 	c.mu.Unlock()
-	if err := atomicfile.Save(filepath.Join(c.Data, memoryFile), memoryVersion, memory); err != nil {
+	if err := atomicfile.Save(filepath.Join(c.Data, stateFile), stateVersion, saved); err != nil {
 		c.Warn(fmt.Sprintf("cannot remember which sites share traffic: %v", err))
 	}
-	planned, refused := plan(c.Settings.Collect, memory.Ties, func(site string) bool { return c.lookup(site) != nil })
+	planned, refused := planGroups(c.Settings.Collect, saved.Ties, func(site string) bool { return c.lookup(site) != nil })
 	for _, tie := range refused {
 		c.Warn(fmt.Sprintf("%s and %s share traffic, but a group has at most %d sites: name the groups in the settings", tie[0], tie[1], config.LargestGroup))
 	}
-	groups, folders := map[string]*group{}, map[string]bool{}
+	groups := map[string]*group{}
+	folders := map[string]bool{}
 	for _, p := range planned {
 		folder := fmt.Sprintf("%s-%.6x", p.Sites[0], sha256.Sum256([]byte(strings.Join(p.Sites, " "))))
 		folders[folder] = true
 		g := old[p.Sites[0]]
 		if g == nil || g.folder != folder {
 			var err error
-			if g, err = c.startGroup(ctx, p, folder); err != nil {
+			g, err = c.startGroup(ctx, p, folder)
+			if err != nil {
 				c.Warn(fmt.Sprintf("group %s: %v; delete %s to have it made anew", p.Name, err, filepath.Join(c.Data, groupsDir, folder)))
 				continue
 			}
@@ -117,6 +126,11 @@ func (c *collector) formGroups(ctx context.Context) {
 			g.stop()
 		}
 	}
+	c.deleteGroupsExcept(folders)
+}
+
+// deleteGroupsExcept deletes the folders of all groups but some.
+func (c *collector) deleteGroupsExcept(folders map[string]bool) {
 	entries, _ := os.ReadDir(filepath.Join(c.Data, groupsDir)) // there may never have been a group
 	for _, entry := range entries {
 		if !folders[entry.Name()] {
@@ -140,13 +154,16 @@ func (c *collector) startGroup(ctx context.Context, p config.Group, folder strin
 	var sources []merge.Source
 	for _, name := range p.Sites {
 		s := c.lookup(name)
-		g.sites, sources = append(g.sites, s), append(sources, merge.Source{Name: name, Archive: s.Traces, Progress: func() merge.Progress {
+		reached := func() merge.Progress {
 			progress := s.reached()
 			progress.Silent = s.silent(c.Settings.Collect.Wait.Std())
 			return progress
-		}})
+		}
+		g.sites = append(g.sites, s)
+		sources = append(sources, merge.Source{Name: name, Archive: s.Traces, Progress: reached})
 	}
-	if g.merger, err = merge.New(g.Traces, sources, c.Settings.Network, g.warn); err != nil {
+	g.merger, err = merge.New(g.Traces, sources, c.Settings.Network, g.warn)
+	if err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithCancel(ctx)

@@ -15,17 +15,18 @@ import (
 )
 
 const (
-	// askFor is how long the servers get to answer.
-	askFor = 10 * time.Second
-	// claimLasts is how long a site stays a collector's once that has gone.
-	claimLasts = 10 * time.Minute
-	// mostClaiming spares a cluster, which holds an election for each new consumer.
-	mostClaiming = 16
+	// requestTimeout is how long the servers get to answer.
+	requestTimeout = 10 * time.Second
+	// claimTTL is how long a site stays a collector's once that has gone.
+	claimTTL = 10 * time.Minute
+	// maxClaiming spares a cluster, which holds an election for each new consumer.
+	maxClaiming = 16
 )
 
 // watchReports makes the streams, and takes the reports, from which it learns of new sites.
 func (c *collector) watchReports(ctx context.Context) {
-	for made := false; ctx.Err() == nil; wait.For(ctx, time.Second) {
+	made := false
+	for ctx.Err() == nil {
 		err := c.makeStreams(ctx)
 		if err == nil {
 			if !made {
@@ -34,19 +35,21 @@ func (c *collector) watchReports(ctx context.Context) {
 			}
 			err = c.readReports(ctx)
 		}
-		c.setBroker(err)
-		if ctx.Err() == nil && time.Since(c.started) > askFor {
+		c.setStreamError(err)
+		if ctx.Err() == nil && time.Since(c.started) > requestTimeout {
 			c.Warn("NATS: " + err.Error())
 		}
+		wait.For(ctx, time.Second)
 	}
 }
 
-func (c *collector) setBroker(err error) {
+func (c *collector) setStreamError(err error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.broker = err
+	c.streamErr = err
 }
 
+// unconnected returns why there is no connection to the servers, or nil if there is one.
 func (c *collector) unconnected() error {
 	if c.conn.IsConnected() {
 		return nil
@@ -58,7 +61,7 @@ func (c *collector) makeStreams(ctx context.Context) error {
 	if err := c.unconnected(); err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, askFor)
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	replicas := 1
 	if c.conn.ConnectedClusterName() != "" {
@@ -68,16 +71,20 @@ func (c *collector) makeStreams(ctx context.Context) error {
 }
 
 func (c *collector) readReports(ctx context.Context) error {
-	asking, cancel := context.WithTimeout(ctx, askFor)
+	asking, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	// The stream has only the last report of each site, so starting anew loses nothing.
 	consumer, err := c.js.CreateConsumer(asking, wire.StatusStream, jetstream.ConsumerConfig{
-		AckPolicy: jetstream.AckNonePolicy, InactiveThreshold: time.Minute, Replicas: 1, MemoryStorage: true,
+		AckPolicy:         jetstream.AckNonePolicy,
+		InactiveThreshold: time.Minute,
+		Replicas:          1,
+		MemoryStorage:     true,
 	})
 	if err != nil {
 		return fmt.Errorf("cannot read %s: %w", wire.StatusStream, err)
 	}
-	for c.setBroker(nil); ctx.Err() == nil; {
+	c.setStreamError(nil)
+	for ctx.Err() == nil {
 		const atOnce = 100
 		reports, err := consumer.Fetch(atOnce, jetstream.FetchMaxWait(3*time.Second))
 		if err != nil {
@@ -88,8 +95,9 @@ func (c *collector) readReports(ctx context.Context) error {
 			idle = false
 			c.takeReport(ctx, m)
 		}
-		if err = reports.Error(); err == nil && idle {
-			asking, cancel := context.WithTimeout(ctx, askFor/2)
+		err = reports.Error()
+		if err == nil && idle {
+			asking, cancel := context.WithTimeout(ctx, requestTimeout/2)
 			_, err = consumer.Info(asking)
 			cancel()
 		}
@@ -106,18 +114,25 @@ func (c *collector) takeReport(ctx context.Context, m jetstream.Msg) {
 		c.Warn(fmt.Sprintf("a report is left out: %v", err))
 		return
 	}
-	s := c.site(ctx, name)
+	s := c.ensureSite(ctx, name)
 	if s == nil {
 		return
 	}
-	report, errReport := wire.UnpackReport(m.Data())
-	about, err := m.Metadata()
-	if err = cmp.Or(errReport, err); err == nil {
-		err = s.hear(report, about.Timestamp)
-	}
-	if err != nil {
+	if err := s.takeReport(m); err != nil {
 		s.reject("report", err)
 	}
+}
+
+func (s *site) takeReport(m jetstream.Msg) error {
+	report, err := wire.UnpackReport(m.Data())
+	if err != nil {
+		return err
+	}
+	about, err := m.Metadata()
+	if err != nil {
+		return err
+	}
+	return s.setReport(report, about.Timestamp)
 }
 
 func (c *collector) claimName(site string) string { return site + "-" + c.id }
@@ -127,19 +142,24 @@ func (c *collector) claimName(site string) string { return site + "-" + c.id }
 func (c *collector) claim(ctx context.Context, site string) (jetstream.Consumer, error) {
 	c.claiming <- struct{}{}
 	defer func() { <-c.claiming }()
-	ctx, cancel := context.WithTimeout(ctx, askFor)
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	consumer, err := c.js.Consumer(ctx, wire.EventStream, c.claimName(site))
 	if errors.Is(err, jetstream.ErrConsumerNotFound) {
 		consumer, err = c.js.CreateConsumer(ctx, wire.EventStream, jetstream.ConsumerConfig{
-			Durable: c.claimName(site), FilterSubject: wire.EventSubject(site),
-			AckPolicy: jetstream.AckExplicitPolicy, AckWait: 10 * time.Second, MaxAckPending: 1, InactiveThreshold: claimLasts,
+			Durable:           c.claimName(site),
+			FilterSubject:     wire.EventSubject(site),
+			AckPolicy:         jetstream.AckExplicitPolicy,
+			AckWait:           10 * time.Second,
+			MaxAckPending:     1,
+			InactiveThreshold: claimTTL,
 		})
 	}
 	const notUnique = 10100
 	if refusal, ok := errors.AsType[*jetstream.APIError](err); ok && refusal.ErrorCode == notUnique {
-		return nil, fmt.Errorf("another collector has this site: give each its own with --sites; the claim of one that is gone lapses after %v", claimLasts)
-	} else if err != nil {
+		return nil, fmt.Errorf("another collector has this site: give each its own with --sites; the claim of one that is gone lapses after %v", claimTTL)
+	}
+	if err != nil {
 		return nil, fmt.Errorf("cannot ask for its batches: %w", err)
 	}
 	return consumer, nil
@@ -148,12 +168,13 @@ func (c *collector) claim(ctx context.Context, site string) (jetstream.Consumer,
 // release lets another collector have a site at once.
 func (c *collector) release(ctx context.Context, site string) {
 	for c.awaitStreams(ctx) {
-		asking, cancel := context.WithTimeout(ctx, askFor)
+		asking, cancel := context.WithTimeout(ctx, requestTimeout)
 		err := c.js.DeleteConsumer(asking, wire.EventStream, c.claimName(site))
-		if cancel(); err == nil || errors.Is(err, jetstream.ErrConsumerNotFound) {
+		cancel()
+		if err == nil || errors.Is(err, jetstream.ErrConsumerNotFound) {
 			return
 		}
-		wait.For(ctx, askFor)
+		wait.For(ctx, requestTimeout)
 	}
 }
 
@@ -175,24 +196,34 @@ func (c *collector) consume(ctx context.Context, s *site) {
 		}
 		consumer, err := c.claim(ctx, s.name)
 		if ctx.Err() == nil {
-			s.fail(err)
+			s.setError(err)
 		}
 		if err != nil {
 			wait.For(ctx, 3*time.Second)
 			continue
 		}
-		// Waits that run out may mean a quiet site, or a consumer that is gone. Claiming again tells.
-		for empty := 0; empty < 3 && (err == nil || errors.Is(err, nats.ErrTimeout) || errors.Is(err, context.DeadlineExceeded)); {
-			var m jetstream.Msg
-			waiting, cancel := context.WithTimeout(ctx, 15*time.Second)
-			m, err = consumer.Next(jetstream.FetchContext(waiting))
-			cancel()
-			if empty++; err == nil {
-				empty = 0
-				s.receive(ctx, m)
-			}
-		}
+		s.drain(ctx, consumer)
 		wait.For(ctx, 250*time.Millisecond)
+	}
+}
+
+// drain takes batches until the consumer fails, or several waits in a row run out. That may
+// mean a quiet site, or a consumer that is gone. Claiming again tells which.
+func (s *site) drain(ctx context.Context, consumer jetstream.Consumer) {
+	const maxTimeouts = 3
+	for timeouts := 0; timeouts < maxTimeouts; {
+		waiting, cancel := context.WithTimeout(ctx, 15*time.Second)
+		m, err := consumer.Next(jetstream.FetchContext(waiting))
+		cancel()
+		switch {
+		case err == nil:
+			timeouts = 0
+			s.receive(ctx, m)
+		case errors.Is(err, nats.ErrTimeout), errors.Is(err, context.DeadlineExceeded):
+			timeouts++
+		default:
+			return
+		}
 	}
 }
 
@@ -206,7 +237,8 @@ func (s *site) receive(ctx context.Context, m jetstream.Msg) {
 	if err == nil {
 		err = s.take(batch)
 	}
-	if s.fail(err); err == nil {
+	s.setError(err)
+	if err == nil {
 		_ = m.Ack() // if it is lost, the batch comes again
 		return
 	}

@@ -19,20 +19,22 @@ const (
 	reportVersion = 1
 )
 
-// heard is a site's last report.
-type heard struct {
+// receivedReport is a site's last report.
+type receivedReport struct {
 	Report wire.Report `json:"report"`
 	// At is when the servers got it.
 	At     time.Time `json:"at"`
 	status *probe.Status
 }
 
-func (h *heard) current() bool {
+// isCurrent reports whether a site's reports still come: it has not missed three in a row.
+func (h *receivedReport) isCurrent() bool {
 	const missed = 3
 	return h.status != nil && time.Since(h.At).Seconds() < missed*h.Report.Every+5
 }
 
-func (s *site) hear(r *wire.Report, at time.Time) error {
+// setReport keeps a report as the site's last, unless its status cannot be read.
+func (s *site) setReport(r *wire.Report, at time.Time) error {
 	status := new(probe.Status)
 	if err := json.Unmarshal(r.Status, status); err != nil {
 		return fmt.Errorf("its status: %w", err)
@@ -44,20 +46,22 @@ func (s *site) hear(r *wire.Report, at time.Time) error {
 	status.Ledger.Entries = nil // the report has them, for whoever asks
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.heard, s.unsaved = heard{*r, at, status}, true
+	s.lastReport = receivedReport{Report: *r, At: at, status: status}
+	s.unsaved = true
 	return nil
 }
 
-func (s *site) lastHeard() heard {
+func (s *site) report() receivedReport {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.heard
+	return s.lastReport
 }
 
 // saveReport lets a collector that restarts know when a silent site was last heard.
 func (s *site) saveReport() {
 	s.mu.Lock()
-	last, unsaved := s.heard, s.unsaved
+	last := s.lastReport
+	unsaved := s.unsaved
 	s.unsaved = false
 	s.mu.Unlock()
 	if !unsaved {

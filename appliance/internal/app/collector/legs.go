@@ -22,24 +22,42 @@ type Leg struct {
 }
 
 const (
-	// legsWithin is how far apart the legs of a call may start, digits dialled one by one included.
-	legsWithin = 20 * time.Second
-	// together is how far apart the same step of a call may be on two legs, by two sites' clocks.
-	together = 2 * time.Second
+	// maxLegSpread is how far apart the legs of a call may start, digits dialled one by one included.
+	maxLegSpread = 20 * time.Second
+	// maxStepOffset is how far apart the same step of a call may be on two legs, by two sites' clocks.
+	maxStepOffset = 2 * time.Second
 	// Exchanges add and strip prefixes, so numbers are compared by their last digits.
-	lastDigits     = 7
-	mostLegs       = 64
-	mostCandidates = 2048
+	lastDigits    = 7
+	maxLegs       = 64
+	maxCandidates = 2048
 )
 
 func sameNumber(a, b string) bool {
+	if a != "" && a == b {
+		return true
+	}
 	n := min(len(a), len(b), lastDigits)
-	return a != "" && a == b || n >= lastDigits-2 && a[len(a)-n:] == b[len(b)-n:]
+	return n >= lastDigits-2 && a[len(a)-n:] == b[len(b)-n:]
 }
 
-// sameCalled also goes by what a dial plan made of either number.
+// sameCalled reports whether two calls go to one number, as dialled or as a dial plan translates it.
 func sameCalled(a, b *calls.Call) bool {
-	return sameNumber(a.Called, b.Called) || a.Plan != nil && sameNumber(a.Plan.Real, b.Called) || b.Plan != nil && sameNumber(a.Called, b.Plan.Real)
+	if sameNumber(a.Called, b.Called) {
+		return true
+	}
+	if a.Plan != nil && sameNumber(a.Plan.Real, b.Called) {
+		return true
+	}
+	return b.Plan != nil && sameNumber(a.Called, b.Plan.Real)
+}
+
+// coincide reports whether a step came at one time on two legs, or on neither. Each time is
+// in seconds from its leg's start, and the second leg started so many seconds after the first.
+func coincide(first, second *float64, apart float64) bool {
+	if first == nil || second == nil {
+		return first == nil && second == nil
+	}
+	return math.Abs(*first-*second-apart) < maxStepOffset.Seconds()
 }
 
 // linked reports whether two records are legs of one call. Signalling has no name for a
@@ -52,24 +70,29 @@ func linked(a, b *calls.Call) bool {
 		return true
 	}
 	apart := b.Start.Sub(a.Start).Seconds()
-	calling, called := sameNumber(a.Calling, b.Calling), sameCalled(a, b)
+	calling := sameNumber(a.Calling, b.Calling)
+	called := sameCalled(a, b)
 	adjacent := a.DPC == b.OPC || b.DPC == a.OPC
-	alongside := func(x, y *float64) bool {
-		return x == nil && y == nil || x != nil && y != nil && math.Abs(*x-*y-apart) < together.Seconds()
-	}
 	// A switchboard sends one number for many callers, but one call is answered only once.
-	if a.ToAnswer != nil && b.ToAnswer != nil && !alongside(a.ToAnswer, b.ToAnswer) {
+	if a.ToAnswer != nil && b.ToAnswer != nil && !coincide(a.ToAnswer, b.ToAnswer, apart) {
 		return false
 	}
+	onward := adjacent && a.OPC != b.OPC
 	if calling && called {
-		// What starts after the release is the caller's next attempt.
-		return a.ToRelease == nil || apart <= *a.ToRelease || adjacent && b.OPC != a.OPC && apart < together.Seconds()/4
+		// What starts after the release is the caller's next attempt, unless the next exchange sends it at once.
+		startsInTime := a.ToRelease == nil || apart <= *a.ToRelease
+		return startsInTime || onward && apart < maxStepOffset.Seconds()/4
 	}
 	// A number that is translated, forwarded or withheld leaves the other to go by.
-	if !adjacent || a.OPC == b.OPC || !calling && (!called || a.Calling != "" && b.Calling != "") {
+	withheld := a.Calling == "" || b.Calling == ""
+	oneNumberAgrees := calling || called && withheld
+	if !onward || !oneNumberAgrees {
 		return false
 	}
-	return alongside(a.ToAnswer, b.ToAnswer) && alongside(a.ToRelease, b.ToRelease) && (apart < together.Seconds() || a.Answered || a.ToRelease != nil)
+	if !coincide(a.ToAnswer, b.ToAnswer, apart) || !coincide(a.ToRelease, b.ToRelease, apart) {
+		return false
+	}
+	return apart < maxStepOffset.Seconds() || a.Answered || a.ToRelease != nil
 }
 
 // chain returns the legs that are linked to the first, directly or by others, oldest first.
@@ -78,7 +101,7 @@ func chain(first Leg, candidates []Leg) []Leg {
 	for i := 0; i < len(legs); i++ {
 		candidates = slices.DeleteFunc(candidates, func(c Leg) bool {
 			same := c.ID == first.ID && c.Site == first.Site
-			if !same && len(legs) < mostLegs && linked(legs[i].Call, c.Call) {
+			if !same && len(legs) < maxLegs && linked(legs[i].Call, c.Call) {
 				legs = append(legs, c)
 				return true
 			}
@@ -91,7 +114,7 @@ func chain(first Leg, candidates []Leg) []Leg {
 
 // firstLeg returns the call that a request names. If there is none, it answers and returns false.
 func (c *collector) firstLeg(w http.ResponseWriter, r *http.Request) (Leg, bool) {
-	s := c.named(w, r)
+	s := c.requestedSite(w, r)
 	if s == nil {
 		return Leg{}, false
 	}
@@ -116,7 +139,7 @@ func (c *collector) legs(w http.ResponseWriter, r *http.Request) {
 	if !ok {
 		return
 	}
-	around := search.Query{From: first.Start.Add(-legsWithin), To: first.Start.Add(legsWithin)}
+	around := search.Query{From: first.Start.Add(-maxLegSpread), To: first.Start.Add(maxLegSpread)}
 	var mu sync.Mutex
 	var candidates []Leg
 	missing, ok := fanOut(w, r, c.partsOf(c.allSites()...), func(ctx context.Context, p part) error {
@@ -126,7 +149,7 @@ func (c *collector) legs(w http.ResponseWriter, r *http.Request) {
 			}
 			mu.Lock()
 			defer mu.Unlock()
-			if len(candidates) < mostCandidates {
+			if len(candidates) < maxCandidates {
 				candidates = append(candidates, Leg{p.Origin, call.Clone()})
 			}
 		})

@@ -22,8 +22,11 @@ type listRow struct {
 	value any
 }
 
-// listed answers with the rows of every part, in order of time and then of site.
-func listed(w http.ResponseWriter, r *http.Request, parts []part, ask func(ctx context.Context, p part, from, to event.Time) ([]listRow, error)) {
+// rowQuery returns one part's rows of a span of time.
+type rowQuery func(ctx context.Context, p part, from, to event.Time) ([]listRow, error)
+
+// serveList answers with the rows of every part, in order of time and then of site.
+func serveList(w http.ResponseWriter, r *http.Request, parts []part, ask rowQuery) {
 	q := reply.ParseQuery(r)
 	from, to := q.Span()
 	if q.Refused(w) {
@@ -68,7 +71,7 @@ func listFigures(w http.ResponseWriter, r *http.Request, parts []part) {
 		}
 		return traffic.Truncate(t, traffic.Interval)
 	}
-	listed(w, r, parts, func(ctx context.Context, p part, from, to event.Time) ([]listRow, error) {
+	serveList(w, r, parts, func(ctx context.Context, p part, from, to event.Time) ([]listRow, error) {
 		figures, err := p.Records.Figures(ctx, max(from, truncate(p.from)), min(to, truncate(p.to)))
 		var rows []listRow
 		for _, row := range figures {
@@ -80,7 +83,7 @@ func listFigures(w http.ResponseWriter, r *http.Request, parts []part) {
 
 // listFindings answers with the findings. They last, and so cannot be split by time between a group and its sites.
 func listFindings(w http.ResponseWriter, r *http.Request, parts []part) {
-	listed(w, r, present(parts), func(ctx context.Context, p part, from, to event.Time) ([]listRow, error) {
+	serveList(w, r, withoutHeldUp(parts), func(ctx context.Context, p part, from, to event.Time) ([]listRow, error) {
 		found, err := p.Records.Findings(ctx, from, to)
 		var rows []listRow
 		for _, f := range found {
@@ -95,7 +98,7 @@ func listCircuits(w http.ResponseWriter, r *http.Request, parts []part) {
 		Origin
 		*calls.Circuit
 	}
-	listed(w, r, present(parts), func(ctx context.Context, p part, _, _ event.Time) ([]listRow, error) {
+	serveList(w, r, withoutHeldUp(parts), func(ctx context.Context, p part, _, _ event.Time) ([]listRow, error) {
 		circuits, err := p.Records.Circuits(ctx)
 		var rows []listRow
 		for i := range circuits {

@@ -39,7 +39,13 @@ type fleetMetrics struct{ collector *collector }
 // Describe says nothing, since sites come and go.
 func (fleetMetrics) Describe(chan<- *prometheus.Desc) {}
 
-func one(holds bool) float64 { return map[bool]float64{true: 1}[holds] }
+// oneIf returns the value of a gauge that is 1 or 0.
+func oneIf(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
+}
 
 // Collect gives enough of each probe to alert on, since Prometheus cannot reach one behind NAT.
 func (m fleetMetrics) Collect(to chan<- prometheus.Metric) {
@@ -52,7 +58,7 @@ func (m fleetMetrics) Collect(to chan<- prometheus.Metric) {
 	}
 	c := m.collector
 	status := c.status()
-	gauge("collector_up", "Whether the streams can be read.", one(status.Error == ""))
+	gauge("collector_up", "Whether the streams can be read.", oneIf(status.Error == ""))
 	if sites := c.allSites(); len(sites) > 0 {
 		usage := sites[0].Traces.Usage()
 		gauge("collector_disk_free_bytes", "Free space on the collector's disk.", float64(usage.FreeBytes))
@@ -62,23 +68,24 @@ func (m fleetMetrics) Collect(to chan<- prometheus.Metric) {
 	gauge("info", "The probe's version and mode.", 1)
 	for _, g := range status.Groups {
 		labels = prometheus.Labels{"group": g.Name}
-		gauge("group_held_up", "Whether the group waits for a site.", one(g.HeldUp))
-		gauge("group_failing", "Whether the group's traces or records cannot be kept.", one(g.Error != ""))
+		gauge("group_held_up", "Whether the group waits for a site.", oneIf(g.HeldUp))
+		gauge("group_failing", "Whether the group's traces or records cannot be kept.", oneIf(g.Error != ""))
 		count("group_twins", "Messages left out because another site saw them.", g.Twins)
 		count("group_missed", "Messages that could not be merged.", g.Missed)
 	}
 	standing := map[[4]string]bool{}
 	for _, f := range status.Findings {
 		if key := [4]string{f.Site, f.Rule, f.Severity, f.Where}; !standing[key] {
-			standing[key], labels = true, prometheus.Labels{"site": f.Site, "rule": f.Rule, "severity": f.Severity, "where": f.Where}
+			standing[key] = true
+			labels = prometheus.Labels{"site": f.Site, "rule": f.Rule, "severity": f.Severity, "where": f.Where}
 			gauge("finding", "A finding that stands.", 1)
 		}
 	}
 	for _, row := range c.summaries() {
 		labels = prometheus.Labels{"site": row.Name}
-		gauge("site_connected", "Whether the site's reports come.", one(row.Connected))
+		gauge("site_connected", "Whether the site's reports come.", oneIf(row.Connected))
 		gauge("site_lag_seconds", "How much of the probe's time the collector lacks.", row.Lag)
-		gauge("site_failing", "Whether the site's traces or records cannot be kept here.", one(row.Error != ""))
+		gauge("site_failing", "Whether the site's traces or records cannot be kept here.", oneIf(row.Error != ""))
 		gauge("site_clock_skew_seconds", "By how much the site's clock is ahead of its group's.", row.Skew)
 		count("site_messages", "Messages stored.", row.Messages)
 		count("site_gaps", "Losses between the probe's traces and the collector's.", row.Gaps)
@@ -87,10 +94,10 @@ func (m fleetMetrics) Collect(to chan<- prometheus.Metric) {
 		if !row.Connected {
 			continue
 		}
-		reported := c.lookup(row.Name).lastHeard().status
-		gauge("site_capture_up", "Whether the probe captures and stores.", one(reported.Health != probe.Down))
+		reported := c.lookup(row.Name).report().status
+		gauge("site_capture_up", "Whether the probe captures and stores.", oneIf(reported.Health != probe.Down))
 		gauge("site_alarms", "Alarms that stand at the probe.", float64(len(reported.Alarms)))
-		gauge("site_clock_trusted", "Whether the probe's clock has been set.", one(reported.Clock.Trusted))
+		gauge("site_clock_trusted", "Whether the probe's clock has been set.", oneIf(reported.Clock.Trusted))
 		count("site_losses", "Entries in the probe's loss ledger.", reported.Ledger.Losses)
 	}
 }

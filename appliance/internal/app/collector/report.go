@@ -77,7 +77,13 @@ func (f *fleetReport) add(ctx context.Context, p part) error {
 func (c *collector) report(w http.ResponseWriter, r *http.Request, parts []part) {
 	q := reply.ParseQuery(r)
 	q.Span() // only a wrong one is refused
-	f := &fleetReport{by: q.String("by"), settings: c.Settings.Records, lastDay: q.String("from") == "", groups: []reportRow{}, totals: []reportRow{}}
+	f := &fleetReport{
+		by:       q.String("by"),
+		settings: c.Settings.Records,
+		lastDay:  q.String("from") == "",
+		groups:   []reportRow{},
+		totals:   []reportRow{},
+	}
 	var err error
 	f.whole, err = traffic.NewReporter(f.by, f.settings)
 	q.Fail("report", err)

@@ -1,22 +1,17 @@
 package collector
 
 import (
+	"context"
 	"fmt"
-	"maps"
 	"net/http"
-	"slices"
-	"strings"
 
-	"github.com/siete-probe/siete/appliance/internal/analysis/search"
-	"github.com/siete-probe/siete/appliance/internal/core/event"
 	"github.com/siete-probe/siete/appliance/internal/web/api"
 	"github.com/siete-probe/siete/appliance/internal/web/pages"
 	"github.com/siete-probe/siete/appliance/internal/web/reply"
-	"github.com/siete-probe/siete/config"
 )
 
-// mostSearches is how many requests go over several sites at once. Further ones wait.
-const mostSearches = 4
+// maxSearches is how many requests go over several sites at once. Further ones wait.
+const maxSearches = 4
 
 func (c *collector) routes() http.Handler {
 	mux := http.NewServeMux()
@@ -27,19 +22,11 @@ func (c *collector) routes() http.Handler {
 	mux.HandleFunc("GET /api/v1/sites", func(w http.ResponseWriter, _ *http.Request) { reply.JSON(w, http.StatusOK, c.summaries()) })
 	mux.HandleFunc("GET /api/v1/fields", func(w http.ResponseWriter, _ *http.Request) { reply.JSON(w, http.StatusOK, api.Fields("")) })
 	mux.HandleFunc("GET /api/v1/filter", api.CheckFilter)
-	seats := make(chan struct{}, mostSearches)
-	seated := func(handle http.HandlerFunc) http.HandlerFunc {
-		return func(w http.ResponseWriter, r *http.Request) {
-			select {
-			case seats <- struct{}{}:
-				defer func() { <-seats }()
-				handle(w, r)
-			case <-r.Context().Done():
-			}
-		}
-	}
-	mux.HandleFunc("GET /api/v1/calls/{id}/legs", seated(c.legs))
-	for name, serve := range map[string]func(http.ResponseWriter, *http.Request, []part){
+	slots := make(semaphore, maxSearches)
+	mux.HandleFunc("GET /api/v1/calls/{id}/legs", func(w http.ResponseWriter, r *http.Request) {
+		slots.run(r.Context(), func() { c.legs(w, r) })
+	})
+	searches := map[string]partsHandler{
 		"calls":        callPager.serve,
 		"transactions": transactionPager.serve,
 		"sessions":     sessionPager.serve,
@@ -48,116 +35,53 @@ func (c *collector) routes() http.Handler {
 		"circuits":     listCircuits,
 		"figures":      listFigures,
 		"report":       c.report,
-	} {
-		mux.HandleFunc("GET /api/v1/"+name, func(w http.ResponseWriter, r *http.Request) {
-			query, sites := r.URL.Query(), c.allSites()
-			if asked := query.Get("site"); asked != "" {
-				// A group's search may have to go on in its sites' own records.
-				if c.groupOf(asked) == nil || query.Get("format") == "csv" && name != "calls" && name != "report" {
-					c.serveSite(w, r)
-					return
-				}
-				sites = []*site{c.lookup(asked)}
-			}
-			seated(func(w http.ResponseWriter, r *http.Request) { serve(w, r, c.partsOf(sites...)) })(w, r)
-		})
+	}
+	for name, serve := range searches {
+		mux.HandleFunc("GET /api/v1/"+name, c.searchHandler(name, serve, slots))
 	}
 	mux.HandleFunc("GET /api/v1/", c.serveSite)
 	return mux
 }
 
-// named returns the site that a request names. If it names none, it answers and returns nil.
-func (c *collector) named(w http.ResponseWriter, r *http.Request) *site {
-	q := reply.ParseQuery(r)
-	name := q.String("site")
-	if q.Refused(w) {
-		return nil
+// semaphore has a slot for each task that may run at once.
+type semaphore chan struct{}
+
+// run runs a task once a slot is free, unless ctx ends first.
+func (s semaphore) run(ctx context.Context, task func()) {
+	select {
+	case s <- struct{}{}:
+		defer func() { <-s }()
+		task()
+	case <-ctx.Done():
 	}
-	c.mu.Lock()
-	s, broken, near := c.sites[name], c.broken[name], ""
-	if s == nil {
-		near = config.Nearest(name, slices.Sorted(maps.Keys(c.sites)))
-	}
-	c.mu.Unlock()
-	switch {
-	case s != nil:
-	case name == "":
-		reply.Error(w, http.StatusBadRequest, "site: this route answers for one site: add site=NAME; /api/v1/sites lists them")
-	case broken != nil:
-		reply.Error(w, http.StatusServiceUnavailable, "site %s: %v", name, broken)
-	case near != "":
-		reply.Error(w, http.StatusNotFound, "site: this collector has no site %.70q; did you mean %q?", name, near)
-	default:
-		reply.Error(w, http.StatusNotFound, "site: this collector has no site %.70q; /api/v1/sites lists those it has", name)
-	}
-	return s
 }
 
-// answering returns the parts that may have what a request asks of a site, the likeliest first.
-func (c *collector) answering(s *site, r *http.Request) []part {
-	g := c.groupOf(s.name)
-	if g == nil || strings.HasPrefix(r.URL.Path, "/api/v1/traces") {
-		return []part{{s.unit, Origin{Site: s.name}, event.Earliest, event.Latest}}
-	}
-	merged, own := g.parts()[0], part{s.unit, Origin{s.name, g.name, true}, event.Earliest, event.Latest}
-	_, until := reply.ParseQuery(r).Span()
-	if steps := strings.Split(r.URL.Path, "/"); len(steps) > 4 {
-		if start, isID := search.StartOf(steps[4]); isID && strings.Contains(steps[4], "-") {
-			until = start + 1
+// partsHandler answers a request from several parts.
+type partsHandler func(http.ResponseWriter, *http.Request, []part)
+
+// searchHandler answers for all sites, or for the group of the site that a request names,
+// since a group's search may have to go on in its sites' own records.
+func (c *collector) searchHandler(name string, serve partsHandler, slots semaphore) http.HandlerFunc {
+	hasFleetCSV := name == "calls" || name == "report"
+	return func(w http.ResponseWriter, r *http.Request) {
+		query := r.URL.Query()
+		sites := c.allSites()
+		if asked := query.Get("site"); asked != "" {
+			needsSiteCSV := query.Get("format") == "csv" && !hasFleetCSV
+			if c.groupOf(asked) == nil || needsSiteCSV {
+				c.serveSite(w, r)
+				return
+			}
+			sites = []*site{c.lookup(asked)}
 		}
-	}
-	if until > merged.to {
-		return []part{own, merged}
-	}
-	return []part{merged, own}
-}
-
-// serveSite hands a request to the routes that a probe has.
-func (c *collector) serveSite(w http.ResponseWriter, r *http.Request) {
-	s := c.named(w, r)
-	if s == nil {
-		return
-	}
-	parts := c.answering(s, r)
-	for i, p := range parts {
-		if w.Header().Del(provisionalHeader); p.Provisional {
-			w.Header().Set(provisionalHeader, "true")
-		}
-		attempt := &unlessMissing{ResponseWriter: w, last: i == len(parts)-1}
-		if p.routes.ServeHTTP(attempt, r); !attempt.missing {
-			return
-		}
+		slots.run(r.Context(), func() { serve(w, r, c.partsOf(sites...)) })
 	}
 }
-
-// provisionalHeader marks an answer from a site's own traces, where its group's were due.
-const provisionalHeader = "Siete-Provisional"
-
-// unlessMissing holds back an answer of 404, unless it is the last word.
-type unlessMissing struct {
-	http.ResponseWriter
-	last, missing bool
-}
-
-func (w *unlessMissing) WriteHeader(status int) {
-	if w.missing = status == http.StatusNotFound && !w.last; !w.missing {
-		w.ResponseWriter.WriteHeader(status)
-	}
-}
-
-func (w *unlessMissing) Write(p []byte) (int, error) {
-	if w.missing {
-		return len(p), nil
-	}
-	return w.ResponseWriter.Write(p)
-}
-
-func (w *unlessMissing) Unwrap() http.ResponseWriter { return w.ResponseWriter }
 
 // health needs no credential, so it says no more than a word. A silent site is no fault of the collector's.
 func (c *collector) health(w http.ResponseWriter, _ *http.Request) {
 	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
-	if c.trouble() != nil {
+	if c.brokerError() != nil {
 		w.WriteHeader(http.StatusServiceUnavailable)
 		fmt.Fprintln(w, "down")
 		return

@@ -30,9 +30,9 @@ type site struct {
 	stored   stored
 	progress merge.Progress
 	// batchAt is when the last batch came.
-	batchAt time.Time
-	heard   heard
-	unsaved bool
+	batchAt    time.Time
+	lastReport receivedReport
+	unsaved    bool
 	// repeats and rejected count batches since the start.
 	repeats, rejected uint64
 	err               error
@@ -51,25 +51,25 @@ type origin struct {
 	Last event.Position `json:"last"`
 }
 
-const mostOrigins = 4
+// maxOrigins bounds the probes that are remembered of one site.
+const maxOrigins = 4
 
 func (c *collector) openSite(name string) (s *site, err error) {
 	s = &site{name: name, dir: filepath.Join(c.Data, sitesDir, name), observe: func([]event.Event) {}, opened: time.Now()}
-	if s.unit, err = c.openUnit(s.dir, "site", name, s.reached); err != nil {
+	s.unit, err = c.openUnit(s.dir, "site", name, s.reached)
+	if err != nil {
 		return nil, err
 	}
-	if s.appender, err = s.Traces.NewAppender(&s.stored); err != nil {
+	s.appender, err = s.Traces.NewAppender(&s.stored)
+	if err != nil {
 		return nil, err
 	}
 	s.progress.End, s.progress.Complete = s.appender.End()
-	var last heard
-	if err = atomicfile.Load(filepath.Join(s.dir, reportFile), reportVersion, &last); err == nil {
-		err = s.hear(&last.Report, last.At)
-		s.unsaved = false
-	}
+	err = s.loadReport()
 	if errors.Is(err, atomicfile.ErrNewer) {
 		return nil, err
-	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		s.warn(fmt.Sprintf("%v; the next report replaces it", err))
 	}
 	if c.Settings.Collect.FindGroups {
@@ -78,6 +78,18 @@ func (c *collector) openSite(name string) (s *site, err error) {
 	return s, nil
 }
 
+// loadReport reads the report that saveReport has recordStatus.
+func (s *site) loadReport() error {
+	var last receivedReport
+	if err := atomicfile.Load(filepath.Join(s.dir, reportFile), reportVersion, &last); err != nil {
+		return err
+	}
+	err := s.setReport(&last.Report, last.At)
+	s.unsaved = false
+	return err
+}
+
+// reached returns how far the site's traces are.
 func (s *site) reached() merge.Progress {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -92,43 +104,57 @@ func (s *site) take(b *wire.Batch) error {
 	if i := slices.IndexFunc(state.Probes, func(o origin) bool { return o.ID == b.Probe }); i >= 0 {
 		from = state.Probes[i]
 	}
-	events := b.Events
-	for len(events) > 0 && !from.Last.Before(events[0].Position) {
-		events = events[1:]
+	fresh := b.Events
+	for len(fresh) > 0 && !from.Last.Before(fresh[0].Position) {
+		fresh = fresh[1:]
 	}
-	fresh := events
-	if len(events) > 0 {
-		if loss := s.gap(b, from.Last); loss != nil {
-			events = append([]event.Event{{Kind: event.KindLoss, Time: loss.End, Loss: loss}}, events...)
-			state.Gaps++
-		}
-		for i := range fresh {
-			if fresh[i].Kind == event.KindMessage && fresh[i].Message.Fresh() {
-				state.Messages++
-			}
-		}
-		others := slices.DeleteFunc(slices.Clone(state.Probes), func(o origin) bool { return o.ID == b.Probe })
-		state.Probes = append([]origin{{b.Probe, b.Last()}}, others[:min(len(others), mostOrigins-1)]...)
-		if err := s.appender.Commit(events, b.NoClock, state); err != nil {
+	if len(fresh) > 0 {
+		if err := s.commit(b, fresh, from.Last, &state); err != nil {
 			return err
 		}
-		if len(events) > len(fresh) {
-			s.warn(events[0].Loss.String())
-		}
-		s.observe(fresh)
 	}
-	old := b.Last().Before(from.Last) || b.Count > 0 && len(fresh) == 0
+	allKnown := b.Count > 0 && len(fresh) == 0
+	old := b.Last().Before(from.Last) || allKnown
 	if !old {
 		s.appender.Complete(b.Complete)
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.stored, s.batchAt = state, time.Now(); old {
+	s.stored = state
+	s.batchAt = time.Now()
+	if old {
 		s.repeats++
 		return nil
 	}
-	s.progress.Complete, s.progress.Ended = b.Complete, b.Ended
+	s.progress.Complete = b.Complete
+	s.progress.Ended = b.Ended
 	s.progress.End, _ = s.appender.End()
+	return nil
+}
+
+// commit stores a batch's fresh events, after a loss if there is a gap since the last one
+// stored, and brings state up to date.
+func (s *site) commit(b *wire.Batch, fresh []event.Event, last event.Position, state *stored) error {
+	events := fresh
+	loss := s.gap(b, last)
+	if loss != nil {
+		events = append([]event.Event{{Kind: event.KindLoss, Time: loss.End, Loss: loss}}, events...)
+		state.Gaps++
+	}
+	for i := range fresh {
+		if fresh[i].Kind == event.KindMessage && fresh[i].Message.Fresh() {
+			state.Messages++
+		}
+	}
+	others := slices.DeleteFunc(slices.Clone(state.Probes), func(o origin) bool { return o.ID == b.Probe })
+	state.Probes = append([]origin{{ID: b.Probe, Last: b.Last()}}, others[:min(len(others), maxOrigins-1)]...)
+	if err := s.appender.Commit(events, b.NoClock, *state); err != nil {
+		return err
+	}
+	if loss != nil {
+		s.warn(loss.String())
+	}
+	s.observe(fresh)
 	return nil
 }
 
@@ -149,7 +175,8 @@ func (s *site) gap(b *wire.Batch, last event.Position) *event.Loss {
 	return loss
 }
 
-func (s *site) fail(err error) {
+// setError keeps, and warns of, why the site's batches cannot be stored. nil says that they can.
+func (s *site) setError(err error) {
 	s.mu.Lock()
 	s.err = err
 	s.mu.Unlock()
@@ -170,8 +197,8 @@ func (s *site) silent(wait time.Duration) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	grace := min(wait, 5*time.Minute)
-	if s.batchAt.IsZero() && s.heard.At.IsZero() {
+	if s.batchAt.IsZero() && s.lastReport.At.IsZero() {
 		grace = wait
 	}
-	return time.Since(s.opened) > grace && time.Since(s.batchAt) > wait && time.Since(s.heard.At) > wait
+	return time.Since(s.opened) > grace && time.Since(s.batchAt) > wait && time.Since(s.lastReport.At) > wait
 }

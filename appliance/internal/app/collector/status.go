@@ -76,35 +76,61 @@ type Finding struct {
 	*findings.Finding
 }
 
+// lag returns how many seconds of a probe's time the collector lacks, if it has all up to a time.
+func (h *receivedReport) lag(complete event.Time, connected bool) float64 {
+	// Before the first batch, all of the probe's traces are still to come.
+	if complete == event.Earliest {
+		complete = *cmp.Or(h.status.Disk.Oldest, &h.status.Clock.Now)
+	}
+	lag := h.status.Clock.Now.Sub(complete)
+	if !connected {
+		lag = max(0, lag) + time.Since(h.At)
+	}
+	return math.Round(10*max(0, lag.Seconds())) / 10
+}
+
+// knownHealth returns a probe's health, or Troubled for a word that this release does not know.
+func knownHealth(health probe.Health) probe.Health {
+	switch health {
+	case probe.Good, probe.NoLine, probe.Down:
+		return health
+	}
+	return probe.Troubled
+}
+
 func (c *collector) summary(s *site) Site {
-	kept := s.Records.Status()
+	recordStatus := s.Records.Status()
 	s.mu.Lock()
-	row := Site{Name: s.name, Health: Silent, Messages: s.stored.Messages, Gaps: s.stored.Gaps, Repeats: s.repeats, Rejected: s.rejected, Error: kept.Error}
-	last, complete := s.heard, s.progress.Complete
+	row := Site{
+		Name:     s.name,
+		Health:   Silent,
+		Messages: s.stored.Messages,
+		Gaps:     s.stored.Gaps,
+		Repeats:  s.repeats,
+		Rejected: s.rejected,
+		Error:    recordStatus.Error,
+	}
+	last := s.lastReport
+	complete := s.progress.Complete
 	if s.err != nil {
 		row.Error = s.err.Error()
 	}
 	s.mu.Unlock()
-	if status := last.status; status != nil {
-		row.LastContact, row.Connected = new(event.At(last.At)), last.current()
-		// Before the first batch, all of the probe's traces are still to come.
-		if oldest := status.Disk.Oldest; complete == event.Earliest {
-			complete = *cmp.Or(oldest, &status.Clock.Now)
+	if last.status != nil {
+		row.LastContact = new(event.At(last.At))
+		row.Connected = last.isCurrent()
+		row.Lag = last.lag(complete, row.Connected)
+		if row.Connected {
+			row.Health = knownHealth(last.status.Health)
 		}
-		lag := status.Clock.Now.Sub(complete)
-		if !row.Connected {
-			lag = max(0, lag) + time.Since(last.At)
-		} else if row.Health = status.Health; !slices.Contains([]probe.Health{probe.Good, probe.NoLine, probe.Down}, row.Health) {
-			row.Health = probe.Troubled
-		}
-		row.Lag = math.Round(10*max(0, lag.Seconds())) / 10
 	}
 	if row.Error != "" && row.Health == probe.Good {
 		row.Health = probe.Troubled
 	}
 	if g := c.groupOf(s.name); g != nil {
 		state, _, _ := g.merger.State()
-		row.Group, row.Skew = g.name, state.Sites[s.name].Skew.Round(time.Millisecond).Seconds()
+		row.Group = g.name
+		row.Skew = state.Sites[s.name].Skew.Round(time.Millisecond).Seconds()
 	}
 	return row
 }
@@ -123,18 +149,18 @@ func (c *collector) summaries() []Site {
 	return rows
 }
 
-// trouble returns why nothing comes from the servers, or nil.
-func (c *collector) trouble() error {
+// brokerError returns why nothing comes from the servers, or nil.
+func (c *collector) brokerError() error {
 	err := c.unconnected()
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return cmp.Or(err, c.broker)
+	return cmp.Or(err, c.streamErr)
 }
 
 func (g *group) status() Group {
 	state, _, err := g.merger.State()
-	kept := g.Records.Status()
-	row := Group{Name: g.name, HeldUp: len(g.parts()) > 1, Twins: state.Twins, Missed: state.Missed, Error: kept.Error}
+	recordStatus := g.Records.Status()
+	row := Group{Name: g.name, HeldUp: len(g.parts()) > 1, Twins: state.Twins, Missed: state.Missed, Error: recordStatus.Error}
 	if err != nil {
 		row.Error = err.Error()
 	}
@@ -146,11 +172,20 @@ func (g *group) status() Group {
 
 func (c *collector) status() *Status {
 	s := &Status{
-		Name: c.name, ID: c.id, Version: version.String(), Mode: "collector", Uptime: time.Since(c.started).Round(time.Second).Seconds(),
-		Health: probe.Good, Clock: probe.Clock{Now: event.At(time.Now()), Trusted: true}, Groups: []Group{}, Findings: []Finding{},
+		Name:     c.name,
+		ID:       c.id,
+		Version:  version.String(),
+		Mode:     "collector",
+		Uptime:   time.Since(c.started).Round(time.Second).Seconds(),
+		Health:   probe.Good,
+		Clock:    probe.Clock{Now: event.At(time.Now()), Trusted: true},
+		Groups:   []Group{},
+		Findings: []Finding{},
 	}
 	for _, row := range c.summaries() {
-		if s.Sites, s.Messages = s.Sites+1, s.Messages+row.Messages; row.Connected {
+		s.Sites++
+		s.Messages += row.Messages
+		if row.Connected {
 			s.Connected++
 		}
 		if row.Health != probe.Good {
@@ -160,14 +195,15 @@ func (c *collector) status() *Status {
 			s.Groups = append(s.Groups, g.status())
 		}
 	}
-	for _, p := range present(c.partsOf(c.allSites()...)) {
+	for _, p := range withoutHeldUp(c.partsOf(c.allSites()...)) {
 		for _, f := range p.Records.Standing() {
 			s.Findings = append(s.Findings, Finding{p.Origin, f})
 		}
 	}
 	slices.SortStableFunc(s.Findings, func(a, b Finding) int { return findings.Compare(a.Finding, b.Finding) })
-	if err := c.trouble(); err != nil {
-		s.Health, s.Error = probe.Down, err.Error()
+	if err := c.brokerError(); err != nil {
+		s.Health = probe.Down
+		s.Error = err.Error()
 	} else if s.Sites == 0 || slices.ContainsFunc(s.Groups, func(g Group) bool { return g.Error != "" }) {
 		s.Health = probe.Troubled
 	}
@@ -175,12 +211,12 @@ func (c *collector) status() *Status {
 }
 
 // reported returns the site that a request names, and its last report. If there is none, it answers and returns nil.
-func (c *collector) reported(w http.ResponseWriter, r *http.Request) (*site, heard) {
-	s := c.named(w, r)
+func (c *collector) reported(w http.ResponseWriter, r *http.Request) (*site, receivedReport) {
+	s := c.requestedSite(w, r)
 	if s == nil {
-		return nil, heard{}
+		return nil, receivedReport{}
 	}
-	last := s.lastHeard()
+	last := s.report()
 	if last.status == nil {
 		reply.Error(w, http.StatusServiceUnavailable, "%s has never been heard: see forward in the probe's own status", s.name)
 		return nil, last
@@ -199,7 +235,7 @@ func (c *collector) serveStatus(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	var status map[string]json.RawMessage
-	_ = json.Unmarshal(last.Report.Status, &status) // hear has read it
+	_ = json.Unmarshal(last.Report.Status, &status) // setReport has read it
 	status["site"], _ = json.Marshal(c.summary(s))
 	if g := c.groupOf(s.name); g != nil && len(g.parts()) == 1 {
 		// The probe sees only its share of the calls, and may find fault with that.

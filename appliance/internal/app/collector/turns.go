@@ -7,7 +7,7 @@ import (
 )
 
 // inTurns is an archive whose followers, of all units together, work only so many at a
-// time. Left alone, a thousand indexes write their batches in the same second, and a
+// time. Left alone, a thousand units write their records in the same second, and a
 // search waits behind them all.
 type inTurns struct {
 	event.Archive

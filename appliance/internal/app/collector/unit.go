@@ -39,8 +39,11 @@ func (c *collector) openUnit(dir, kind, name string, reached func() merge.Progre
 // maxPending shares out the memory for records that wait for a file. With less, a site's
 // newest file is written more often.
 func (c *collector) maxPending() int {
-	const inAll, leastEach = 2_000_000, 1024
+	const (
+		maxInAll = 2_000_000
+		minEach  = 1024
+	)
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return max(leastEach, inAll/max(1, len(c.sites)))
+	return max(minEach, maxInAll/max(1, len(c.sites)))
 }
