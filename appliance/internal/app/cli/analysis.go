@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"strings"
@@ -36,7 +35,8 @@ func analysisCommand(use, short string, run func(*analysis) error) *cobra.Comman
 	loadSettings := settingsFlag(a.cmd)
 	a.cmd.Flags().BoolVar(&a.json, "json", false, "print JSON")
 	a.cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		if a.settings, err = loadSettings(); err != nil {
+		a.settings, err = loadSettings()
+		if err != nil {
 			return err
 		}
 		applyKitFlags(cmd, &a.settings.Services)
@@ -44,7 +44,7 @@ func analysisCommand(use, short string, run func(*analysis) error) *cobra.Comman
 		a.paths = args
 		a.out.to = cmd.OutOrStdout()
 		err = run(a)
-		return cmp.Or(a.out.close(), err)
+		return a.out.closeAfter(err)
 	}
 	return kitFlags(a.cmd, "plan", "directory")
 }
@@ -84,7 +84,7 @@ func searchCommand[T any](use, short string, kind *search.Kind[T], run func(*pic
 	return cmd
 }
 
-// picking returns a sink that words a record's names, and gives it to visit if the search picks it.
+// picking returns a sink that resolves a record's names, and gives it to visit if the search picks it.
 func (p *picker[T]) picking(visit func(*T)) func(*T) {
 	return func(record *T) {
 		p.kind.Resolve(record, p.names)
@@ -146,18 +146,18 @@ func (a *analysis) run(kit *engine.Kit, sinks engine.Sinks) (*engine.Engine, err
 	options.Warn = warner(a.cmd)
 	events := e.Primed(files.Open(a.paths, options))
 	defer events.Close()
-	notes := noteTeller{warn: options.Warn}
+	losses := lossWarner{warn: options.Warn}
 	var count uint64
 	err = event.Each(events, func(ev *event.Event) error {
 		count++
 		if a.numbered {
 			ev.Position.Event = count
 		}
-		notes.tell(ev)
+		losses.observe(ev)
 		e.Observe(ev)
 		return a.out.spill()
 	})
-	notes.finish()
+	losses.finish()
 	if count == 0 && err != nil {
 		return nil, err
 	}

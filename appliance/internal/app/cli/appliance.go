@@ -1,24 +1,18 @@
 package cli
 
 import (
-	"bytes"
-	"cmp"
 	"fmt"
 	"io"
 	"os"
 	"os/signal"
-	"path/filepath"
-	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 	"golang.org/x/term"
 
 	"github.com/siete-probe/siete/appliance/internal/system/bootconfig"
-	"github.com/siete-probe/siete/appliance/internal/system/card"
 	"github.com/siete-probe/siete/appliance/internal/system/image"
-	"github.com/siete-probe/siete/appliance/internal/system/update"
 	"github.com/siete-probe/siete/config"
 )
 
@@ -63,7 +57,8 @@ Flags go before the settings file. With no password, one is made and shown once.
 		if err != nil {
 			return err
 		}
-		out, s := cmd.OutOrStdout(), builtIn.Settings
+		out := cmd.OutOrStdout()
+		s := builtIn.Settings
 		fmt.Fprintf(out, "Image:     %s (build %s)\nChecksum:  %s\nProbe:     https://%s.local:%d\n",
 			*output, release.Build, *output+image.ChecksumSuffix, s.Appliance.Hostname, bootconfig.Port(s))
 		if builtIn.MadePassword {
@@ -72,6 +67,33 @@ Flags go before the settings file. With no password, one is made and shown once.
 		return nil
 	}
 	return cmd
+}
+
+// imageSettingKeys gives the key of the settings for which each flag of siete image stands.
+var imageSettingKeys = map[string]string{
+	"hostname": "appliance.hostname",
+	"address":  "appliance.address",
+	"gateway":  "appliance.gateway",
+	"dns":      "appliance.dns",
+	"ntp":      "appliance.ntp",
+	"board":    "board.type",
+	"demo":     "demo.enabled",
+	"password": "http.password",
+}
+
+// settingValue returns a flag's value in the type that the settings have for it.
+func settingValue(flags *pflag.FlagSet, name string) any {
+	if on, err := flags.GetBool(name); err == nil {
+		return on
+	}
+	list, err := flags.GetStringSlice(name)
+	if err != nil {
+		return flags.Lookup(name).Value.String()
+	}
+	if len(list) == 1 && strings.EqualFold(list[0], "off") {
+		return []string{}
+	}
+	return list
 }
 
 // builtInSettings joins the flags of siete image with its settings file.
@@ -83,29 +105,22 @@ func builtInSettings(cmd *cobra.Command, file string) (image.BuiltIn, error) {
 			return image.BuiltIn{}, fmt.Errorf("cannot read the settings: %w", err)
 		}
 		defer reader.Close()
-		if text, err = io.ReadAll(io.LimitReader(reader, config.MaxFileSize+1)); err == nil {
-			_, err = bootconfig.Parse(file, text)
-		}
+		text, err = io.ReadAll(io.LimitReader(reader, config.MaxFileSize+1))
 		if err != nil {
 			return image.BuiltIn{}, err
 		}
+		if _, err := bootconfig.Parse(file, text); err != nil {
+			return image.BuiltIn{}, err
+		}
 	}
-	values, flags := map[string]any{}, cmd.Flags()
+	values := map[string]any{}
+	flags := cmd.Flags()
 	if password := os.Getenv("SIETE_PASSWORD"); password != "" {
 		values["http.password"] = password
 	}
-	for name, key := range map[string]string{
-		"hostname": "appliance.hostname", "address": "appliance.address", "gateway": "appliance.gateway",
-		"dns": "appliance.dns", "ntp": "appliance.ntp", "board": "board.type", "demo": "demo.enabled", "password": "http.password",
-	} {
-		if !flags.Changed(name) {
-			continue
-		}
-		values[key] = flags.Lookup(name).Value.String()
-		if on, err := flags.GetBool(name); err == nil {
-			values[key] = on
-		} else if list, err := flags.GetStringSlice(name); err == nil {
-			values[key] = slices.DeleteFunc(list, func(s string) bool { return len(list) == 1 && strings.EqualFold(s, "off") })
+	for name, key := range imageSettingKeys {
+		if flags.Changed(name) {
+			values[key] = settingValue(flags, name)
 		}
 	}
 	builtIn, err := image.NewBuiltIn(text, values)
@@ -125,104 +140,4 @@ func imageProgress(cmd *cobra.Command) func(string) {
 			fmt.Fprintf(file, "%s...\n", step)
 		}
 	}
-}
-
-func updateCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "update HOST",
-		Short: "Put a new release on a running appliance",
-		Long: `Put a new release on a running appliance, from a checkout or from an image.
-
-It goes to the idle one of the card's two roots. The appliance restarts into it,
-and goes back by itself if the probe does not stay up there. Traces, settings,
-password and TLS key are kept, and so is the kernel.
-
-The password is SIETE_PASSWORD, or is asked for. The appliance's key is trusted on
-first use, unless --fingerprint is given, and must be the same from then on.`,
-		Example: "  siete update rack7.local\n  siete update 10.1.2.7 --image siete.img",
-		Args:    cobra.ExactArgs(1),
-	}
-	flags := cmd.Flags()
-	from := flags.String("image", "", "send the root of this image `file`, and compile nothing")
-	source := flags.String("source", ".", "a checkout of siete, in this `folder`")
-	password := flags.String("password", "", "the appliance's `password`")
-	fingerprint := flags.String("fingerprint", "", "the `SHA-256` that its certificate must have")
-	wait := flags.Duration("wait", 10*time.Minute, "how long to wait for the restart and the trial")
-	cmd.MarkFlagsMutuallyExclusive("image", "source")
-
-	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		o := update.Options{Wait: *wait, Say: func(text string) { fmt.Fprintln(cmd.ErrOrStderr(), text) }}
-		if o.Address, err = update.ParseAddress(args[0]); err == nil && flags.Changed("fingerprint") {
-			o.Fingerprint, err = update.ParseFingerprint(*fingerprint)
-		}
-		if err != nil {
-			return usageError("%w", err)
-		}
-		if o.Password, err = appliancePassword(cmd, *password); err != nil {
-			return err
-		}
-		home, err := os.UserConfigDir()
-		if err != nil {
-			return fmt.Errorf("nowhere to keep the keys of known probes: %w", err)
-		}
-		o.KnownFile = filepath.Join(home, "siete", "known-probes.json")
-		return installRoot(cmd, o, *from, *source)
-	}
-	return cmd
-}
-
-func appliancePassword(cmd *cobra.Command, flag string) (string, error) {
-	if password := cmp.Or(flag, os.Getenv("SIETE_PASSWORD")); password != "" {
-		return password, nil
-	}
-	in, ok := cmd.InOrStdin().(*os.File)
-	if !ok || !term.IsTerminal(int(in.Fd())) {
-		return "", usageError("give the appliance's password in SIETE_PASSWORD, or with --password")
-	}
-	fmt.Fprint(cmd.ErrOrStderr(), "Password: ")
-	defer fmt.Fprintln(cmd.ErrOrStderr())
-	password, err := term.ReadPassword(int(in.Fd()))
-	return string(password), err
-}
-
-func installRoot(cmd *cobra.Command, o update.Options, from, source string) error {
-	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt)
-	defer stop()
-	var root *io.SectionReader
-	if from != "" {
-		file, err := os.Open(from)
-		if err != nil {
-			return err
-		}
-		defer file.Close()
-		if root, err = card.Root(file); err != nil {
-			return fmt.Errorf("%s is not an image of siete: %w", from, err)
-		}
-		if err := image.Verify(from); err != nil {
-			return err
-		}
-	}
-	target, err := update.Connect(ctx, o) // before the build, which takes a while
-	if err != nil {
-		return err
-	}
-	if root == nil {
-		built, err := image.BuildRoot(ctx, source, imageProgress(cmd))
-		if err != nil {
-			return err
-		}
-		root = io.NewSectionReader(bytes.NewReader(built), 0, int64(len(built)))
-	}
-	s, err := target.Install(ctx, root)
-	if err != nil {
-		return err
-	}
-	fmt.Fprintf(cmd.OutOrStdout(), "%s runs build %s in root %s.\n", s.Hostname, s.Release.Build, s.Root)
-	if s.Kernel != s.Release.Kernel {
-		warner(cmd)(fmt.Sprintf("the card keeps Linux %s; a newly flashed one would have %s", s.Kernel, s.Release.Kernel))
-	}
-	if s.Problem != "" {
-		warner(cmd)(s.Problem)
-	}
-	return nil
 }

@@ -16,7 +16,11 @@ import (
 )
 
 func boardCommands() []*cobra.Command {
-	cmd := &cobra.Command{Use: "selftest", Short: "Check a board step by step, and name the wire or chip at fault", Args: cobra.NoArgs}
+	cmd := &cobra.Command{
+		Use:   "selftest",
+		Short: "Check a board step by step, and name the wire or chip at fault",
+		Args:  cobra.NoArgs,
+	}
 	readFlags := boardFlags(cmd)
 	asJSON := cmd.Flags().Bool("json", false, "print one JSON object")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -35,13 +39,13 @@ func boardCommands() []*cobra.Command {
 		report := b.SelfTest()
 		if *asJSON {
 			err = json.NewEncoder(cmd.OutOrStdout()).Encode(report)
-		}
-		for i := 0; !*asJSON && i < len(report.Checks); i++ {
-			c := report.Checks[i]
-			if c.Text != "" {
-				c.Name += ": " + c.Text
+		} else {
+			for _, c := range report.Checks {
+				if c.Text != "" {
+					c.Name += ": " + c.Text
+				}
+				fmt.Fprintf(cmd.OutOrStdout(), "%-8s %s\n", c.Result, c.Name)
 			}
-			fmt.Fprintf(cmd.OutOrStdout(), "%-8s %s\n", c.Result, c.Name)
 		}
 		if !report.Passed {
 			return errors.New("the board has failed its self-test")
@@ -51,6 +55,7 @@ func boardCommands() []*cobra.Command {
 	return []*cobra.Command{cmd}
 }
 
+// hostOf returns what the board is read through: the Pi, or a simulation.
 func hostOf(o probe.Options) (board.Host, error) {
 	s, err := o.Board().Simulation()
 	if err != nil {

@@ -134,7 +134,8 @@ func diagnose(a *analysis) error {
 	if err != nil {
 		return err
 	}
-	callCount, findingCount := 0, 0
+	callCount := 0
+	findingCount := 0
 	show := func(f *findings.Finding) {
 		findingCount++
 		if a.json {

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"errors"
 	"io"
 	"os"
 	"slices"
@@ -39,7 +38,8 @@ time. A folder stands for the files in it, and - for standard input.`,
   echo '85 02 40 00 90 06 00 0c 02 00 02 80 93' | siete decode - -V`,
 		Args: cobra.MinimumNArgs(1),
 	}
-	flags, loadSettings := cmd.Flags(), settingsFlag(cmd)
+	flags := cmd.Flags()
+	loadSettings := settingsFlag(cmd)
 	flags.StringVarP(&f.filter, "filter", "Y", "", "keep the messages that match a Wireshark display `filter`")
 	flags.StringVarP(&f.format, "format", "T", "", "text, fields or json")
 	flags.StringArrayVarP(&f.fields, "field", "e", nil, "a `field` to print; 'siete fields' lists them")
@@ -59,12 +59,13 @@ time. A folder stands for the files in it, and - for standard input.`,
 	return []*cobra.Command{cmd, fieldsCommand()}
 }
 
-// check refuses flags that do not go together, and finds the fields.
-func (f *decodeFlags) check() (fields []*field.Field, err error) {
+// prepare fills in the format, refuses flags that do not go together, and finds the fields.
+func (f *decodeFlags) prepare() (fields []*field.Field, err error) {
 	if f.format == "" && len(f.fields) > 0 {
 		f.format = "fields"
 	}
-	switch f.format = cmp.Or(f.format, "text"); {
+	f.format = cmp.Or(f.format, "text")
+	switch {
 	case !slices.Contains([]string{"text", "fields", "json"}, f.format):
 		return nil, usageError("-T takes text, fields or json, and not %q", f.format)
 	case !slices.Contains([]string{"", config.Auto, "itu", "ansi", "chinese", "japanese"}, f.label):
@@ -85,7 +86,7 @@ func (f *decodeFlags) check() (fields []*field.Field, err error) {
 }
 
 func (f *decodeFlags) run(cmd *cobra.Command, paths []string, settings *config.Settings) error {
-	fields, err := f.check()
+	fields, err := f.prepare()
 	if err != nil {
 		return err
 	}
@@ -103,14 +104,16 @@ func (f *decodeFlags) run(cmd *cobra.Command, paths []string, settings *config.S
 	}
 	settings.Network.Label = cmp.Or(f.label, settings.Network.Label)
 	decoder := dissect.New(dissect.Options{Network: settings.Network, Fields: values, Upper: f.format == "text" && f.out == ""})
-	events := decoder.Primed(files.Open(paths, files.Options{Stdin: cmd.InOrStdin(), Warn: warner(cmd), Lines: settings.Lines, All: f.all}))
+	source := files.Options{Stdin: cmd.InOrStdin(), Warn: warner(cmd), Lines: settings.Lines, All: f.all}
+	events := decoder.Primed(files.Open(paths, source))
 	defer events.Close()
 
 	out := &output{to: cmd.OutOrStdout()}
 	var pcapng *tracefile.Writer
 	if f.out != "" {
 		if f.out != "-" {
-			out.to, out.path = nil, f.out
+			out.to = nil
+			out.path = f.out
 			if err := refuseInput(f.out, paths); err != nil {
 				return err
 			}
@@ -120,10 +123,12 @@ func (f *decodeFlags) run(cmd *cobra.Command, paths []string, settings *config.S
 	if f.format == "fields" {
 		out.data = columns.AppendHeader(out.data)
 	}
-	matched, notes := 0, noteTeller{warn: warner(cmd)}
+	matched := 0
+	losses := lossWarner{warn: warner(cmd)}
 	err = event.Each(events, func(e *event.Event) error {
 		if e.Kind != event.KindMessage {
-			if notes.tell(e); pcapng != nil {
+			losses.observe(e)
+			if pcapng != nil {
 				return pcapng.Write(e)
 			}
 			return nil
@@ -132,13 +137,15 @@ func (f *decodeFlags) run(cmd *cobra.Command, paths []string, settings *config.S
 		if !wanted.Match(values.Values) {
 			return nil
 		}
-		switch matched++; {
+		matched++
+		switch {
 		case pcapng != nil:
 			_ = pcapng.Write(e)
 		case f.format == "fields":
 			out.data = columns.Append(out.data, values.Values)
 		case f.format == "json":
-			out.data = render.JSON(append(out.data, []string{"[\n", ",\n"}[min(1, matched-1)]...), fields, values.Values)
+			out.data = append(out.data, jsonSeparator(matched)...)
+			out.data = render.JSON(out.data, fields, values.Values)
 		case f.verbose:
 			out.data = render.Tree(render.Line(out.data, p, decoder.Names), p, values)
 		default:
@@ -149,7 +156,7 @@ func (f *decodeFlags) run(cmd *cobra.Command, paths []string, settings *config.S
 		}
 		return out.spill()
 	})
-	notes.finish()
+	losses.finish()
 	if err == io.EOF { //nolint:errorlint // only that of the count
 		err = nil
 	}
@@ -157,15 +164,35 @@ func (f *decodeFlags) run(cmd *cobra.Command, paths []string, settings *config.S
 		return err
 	}
 	if f.format == "json" {
-		out.data = append(out.data, []string{"[]\n", "\n]\n"}[min(1, matched)]...)
+		out.data = append(out.data, jsonEnd(matched)...)
 	}
-	return cmp.Or(out.close(), err)
+	return out.closeAfter(err)
 }
 
+// jsonSeparator returns what comes before the n-th element of an array, counted from 1.
+func jsonSeparator(n int) string {
+	if n == 1 {
+		return "[\n"
+	}
+	return ",\n"
+}
+
+// jsonEnd returns what completes an array of so many elements.
+func jsonEnd(count int) string {
+	if count == 0 {
+		return "[]\n"
+	}
+	return "\n]\n"
+}
+
+// refuseInput fails if the file to be written is one of those that are read.
 func refuseInput(out string, inputs []string) error {
 	target, err := os.Stat(out)
+	if err != nil {
+		return nil // a file that is not there is no input
+	}
 	for _, path := range files.Expand(inputs) {
-		if input, errInput := os.Stat(path); errors.Join(err, errInput) == nil && os.SameFile(input, target) {
+		if input, err := os.Stat(path); err == nil && os.SameFile(input, target) {
 			return usageError("-w would overwrite the input %s", path)
 		}
 	}

@@ -17,7 +17,7 @@ func directoryCommands() []*cobra.Command {
 	group := &cobra.Command{Use: "directory", Short: "Create, change and list the directory of a dial plan"}
 	entry := func(use, short string, count int, change func(*dialplan.Directory, dialplan.Entry) error) *cobra.Command {
 		cmd := directoryCommand(use, short, count, func(cmd *cobra.Command, args []string, d *dialplan.Directory, path string) error {
-			args = append(args, "")
+			args = append(args, "")                        // remove takes no real number
 			network, _ := cmd.Flags().GetString("network") // it is there
 			if err := change(d, dialplan.Entry{Class: args[0], Virtual: args[1], Real: args[2], Network: network}); err != nil {
 				return err
@@ -40,10 +40,16 @@ func directoryCommands() []*cobra.Command {
 		directoryCommand("import CSV", "Add the good rows of another file, and name the others", 1, importDirectory),
 		listDirectory(),
 	)
-	return []*cobra.Command{group, {
-		Use: "tariff", Short: "Print a tariff that explains every key, to start one of your own from", Args: cobra.NoArgs,
-		Run: func(cmd *cobra.Command, _ []string) { fmt.Fprint(cmd.OutOrStdout(), config.ExampleTariff()) },
-	}}
+	return []*cobra.Command{group, tariffCommand()}
+}
+
+func tariffCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "tariff",
+		Short: "Print a tariff that explains every key, to start one of your own from",
+		Args:  cobra.NoArgs,
+		Run:   func(cmd *cobra.Command, _ []string) { fmt.Fprint(cmd.OutOrStdout(), config.ExampleTariff()) },
+	}
 }
 
 func directoryCommand(use, short string, count int, run func(*cobra.Command, []string, *dialplan.Directory, string) error) *cobra.Command {
@@ -55,7 +61,8 @@ func directoryCommand(use, short string, count int, run func(*cobra.Command, []s
 			return err
 		}
 		s := &settings.Services
-		if applyKitFlags(cmd, s); s.Plan == "" || s.Directory == "" {
+		applyKitFlags(cmd, s)
+		if s.Plan == "" || s.Directory == "" {
 			return usageError("name the dial plan with --plan, and the directory's file with --directory")
 		}
 		plan, err := dialplan.Open(s.Plan)
@@ -64,7 +71,8 @@ func directoryCommand(use, short string, count int, run func(*cobra.Command, []s
 		}
 		directory, err := dialplan.ReadDirectory(plan, s.Directory)
 		if errors.Is(err, fs.ErrNotExist) && (cmd.Name() == "add" || cmd.Name() == "import") {
-			directory, err = dialplan.NewDirectory(plan), nil
+			directory = dialplan.NewDirectory(plan)
+			err = nil
 		}
 		if err != nil {
 			return err
@@ -98,16 +106,16 @@ func importDirectory(cmd *cobra.Command, args []string, d *dialplan.Directory, p
 func listDirectory() *cobra.Command {
 	var wanted dialplan.Range
 	var asJSON bool
-	cmd := directoryCommand("list", "Print the numbers of a range, as CSV", 0, func(cmd *cobra.Command, _ []string, d *dialplan.Directory, _ string) (err error) {
+	cmd := directoryCommand("list", "Print the numbers of a range, as CSV", 0, func(cmd *cobra.Command, _ []string, d *dialplan.Directory, _ string) error {
 		if !asJSON {
 			return dialplan.WriteCSV(cmd.OutOrStdout(), d.List(wanted))
 		}
 		for _, e := range d.List(wanted) {
-			if err = json.NewEncoder(cmd.OutOrStdout()).Encode(e); err != nil {
-				break
+			if err := json.NewEncoder(cmd.OutOrStdout()).Encode(e); err != nil {
+				return err
 			}
 		}
-		return err
+		return nil
 	})
 	cmd.Flags().StringVar(&wanted.Class, "class", "", "only this class")
 	cmd.Flags().StringVar(&wanted.First, "first", "", "the lowest virtual `number`")

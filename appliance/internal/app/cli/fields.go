@@ -11,7 +11,11 @@ import (
 )
 
 func fieldsCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "fields [TEXT]", Short: "List the fields for -e and -Y, or those whose name or title has a text", Args: cobra.MaximumNArgs(1)}
+	cmd := &cobra.Command{
+		Use:   "fields [TEXT]",
+		Short: "List the fields for -e and -Y, or those whose name or title has a text",
+		Args:  cobra.MaximumNArgs(1),
+	}
 	asJSON := cmd.Flags().Bool("json", false, "print a JSON array")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		fields := api.Fields(strings.Join(args, ""))

@@ -12,7 +12,11 @@ import (
 )
 
 func numberCommands() []*cobra.Command {
-	cmd := &cobra.Command{Use: "number DIGITS", Short: "Explain, step by step, what a dial plan makes of a number", Args: cobra.ExactArgs(1)}
+	cmd := &cobra.Command{
+		Use:   "number DIGITS",
+		Short: "Explain, step by step, what a dial plan makes of a number",
+		Args:  cobra.ExactArgs(1),
+	}
 	flags := cmd.Flags()
 	planName := flags.String("plan", "", "a plan's file, or one that is built in: "+strings.Join(config.Plans(), ", "))
 	from := flags.String("from", "", "the `origin` that dials, as the plan names it")
@@ -45,8 +49,14 @@ func numberCommands() []*cobra.Command {
 		_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s\nVerdict: %s\n", strings.Join(a.Steps, "\n"), strings.TrimSpace(a.Verdict+" "+a.Real))
 		return err
 	}
-	return []*cobra.Command{cmd, {
-		Use: "plan NAME", Short: "Print a built-in dial plan, to start one of your own from", Args: cobra.ExactArgs(1),
+	return []*cobra.Command{cmd, planCommand()}
+}
+
+func planCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "plan NAME",
+		Short: "Print a built-in dial plan, to start one of your own from",
+		Args:  cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			text, ok := config.Plan(args[0])
 			if !ok {
@@ -55,5 +65,5 @@ func numberCommands() []*cobra.Command {
 			_, err := cmd.OutOrStdout().Write(text)
 			return err
 		},
-	}}
+	}
 }

@@ -1,13 +1,8 @@
 package cli
 
 import (
-	"cmp"
-	"fmt"
 	"io"
 	"os"
-
-	"github.com/siete-probe/siete/appliance/internal/core/event"
-	"github.com/siete-probe/siete/appliance/internal/decode/render"
 )
 
 // output gathers what a command prints. A file at path is made only once there is
@@ -25,6 +20,7 @@ func (o *output) Write(p []byte) (int, error) {
 	return len(p), o.spill()
 }
 
+// spill writes what has been gathered, once that is enough. It returns the first error so far.
 func (o *output) spill() error {
 	if len(o.data) >= 64<<10 {
 		o.flush()
@@ -43,38 +39,23 @@ func (o *output) flush() {
 	o.data = o.data[:0]
 }
 
+// close writes the rest, closes the file if there is one, and returns the first error.
 func (o *output) close() error {
-	if o.flush(); o.file != nil {
-		return cmp.Or(o.err, o.file.Close())
+	o.flush()
+	if o.file == nil {
+		return o.err
 	}
-	return o.err
+	closeErr := o.file.Close()
+	if o.err != nil {
+		return o.err
+	}
+	return closeErr
 }
 
-// noteTeller warns of the losses and alarms among a file's events.
-type noteTeller struct {
-	warn  func(string)
-	count int
-}
-
-const mostNotes = 50
-
-func (n *noteTeller) tell(e *event.Event) {
-	var text string
-	switch {
-	case e.Kind == event.KindLoss:
-		text = "loss: " + e.Loss.String()
-	case e.Kind == event.KindAlarm && e.Alarm.Raised:
-		text = "alarm: " + e.Alarm.String()
-	default:
-		return
+// closeAfter closes the output after some work. An error of its own goes before the work's.
+func (o *output) closeAfter(workErr error) error {
+	if err := o.close(); err != nil {
+		return err
 	}
-	if n.count++; n.count <= mostNotes {
-		n.warn(string(render.AppendSafe(nil, text)))
-	}
-}
-
-func (n *noteTeller) finish() {
-	if n.count > mostNotes {
-		n.warn(fmt.Sprintf("%d more losses and alarms are not shown", n.count-mostNotes))
-	}
+	return workErr
 }

@@ -26,7 +26,8 @@ func probeCommands() []*cobra.Command {
 
 // boardFlags adds the flags that say what is captured. The function it returns reads them.
 func boardFlags(cmd *cobra.Command) func() (probe.Options, error) {
-	flags, loadSettings := cmd.Flags(), settingsFlag(cmd)
+	flags := cmd.Flags()
+	loadSettings := settingsFlag(cmd)
 	kind := flags.String("board", "", "the board: fifo or latch")
 	demo := flags.Bool("demo", false, "put made-up traffic onto the simulated board")
 	replay := flags.String("replay", "", "put recordings or a capture onto the simulated board: `A[,B]`")
@@ -34,7 +35,8 @@ func boardFlags(cmd *cobra.Command) func() (probe.Options, error) {
 	strict := flags.Bool("strict", false, "have the simulated line keep real time, and overflow if read late")
 	faults := flags.StringArray("fault", nil, "inject a `fault` into the simulated board, such as A:ais@2s+200ms")
 	return func() (o probe.Options, err error) {
-		if o.Settings, err = loadSettings(); err != nil {
+		o.Settings, err = loadSettings()
+		if err != nil {
 			return o, err
 		}
 		o.Settings.Board.Type = cmp.Or(*kind, o.Settings.Board.Type)
@@ -45,11 +47,10 @@ func boardFlags(cmd *cobra.Command) func() (probe.Options, error) {
 		for path := range strings.FieldsFuncSeq(*replay, func(r rune) bool { return r == ',' }) {
 			o.Playback.Replay = append(o.Playback.Replay, path)
 		}
-		o.Playback.Speed, o.Playback.Strict = boardsource.Fastest, *strict
-		if !strings.EqualFold(*speed, "max") {
-			if o.Playback.Speed, err = strconv.ParseFloat(*speed, 64); err != nil || !(o.Playback.Speed >= 0.001 && o.Playback.Speed <= 1e6) {
-				return o, usageError("--speed takes a number above 0, or max, and not %q", *speed)
-			}
+		o.Playback.Strict = *strict
+		o.Playback.Speed, err = parseSpeed(*speed)
+		if err != nil {
+			return o, err
 		}
 		for _, text := range *faults {
 			fault, err := sim.ParseFault(text)
@@ -58,16 +59,31 @@ func boardFlags(cmd *cobra.Command) func() (probe.Options, error) {
 			}
 			o.Playback.Faults = append(o.Playback.Faults, fault)
 		}
+		simulated := o.Settings.Demo.Enabled || *replay != ""
+		needsSimulation := *strict || len(*faults) > 0 || o.Playback.Speed != 1
 		switch {
 		case *demo && *replay != "":
 			return o, usageError("--demo and --replay cannot go together")
 		case *strict && o.Playback.Speed != 1:
 			return o, usageError("--strict keeps real time, so it takes no --speed")
-		case !o.Settings.Demo.Enabled && *replay == "" && (*strict || len(*faults) > 0 || o.Playback.Speed != 1):
+		case needsSimulation && !simulated:
 			return o, usageError("--speed, --strict and --fault are for the simulated board: add --demo or --replay")
 		}
 		return o, nil
 	}
+}
+
+// parseSpeed reads the value of --speed.
+func parseSpeed(text string) (float64, error) {
+	if strings.EqualFold(text, "max") {
+		return boardsource.Fastest, nil
+	}
+	speed, err := strconv.ParseFloat(text, 64)
+	inRange := speed >= 0.001 && speed <= 1e6 // false for NaN too
+	if err != nil || !inRange {
+		return 0, usageError("--speed takes a number above 0, or max, and not %q", text)
+	}
+	return speed, nil
 }
 
 func runCommand() *cobra.Command {
@@ -90,18 +106,21 @@ are those of siete.toml in the data folder, where the pages save them.`,
 		if _, err := os.Stat(file); err == nil {
 			_ = cmd.Flags().Set("config", file) // the flag takes any text
 		}
-		if o, err = readFlags(); err != nil {
+		o, err = readFlags()
+		if err != nil {
 			return o, err
 		}
 		if err := takePassword(&o.Settings.HTTP); err != nil {
 			return o, err
 		}
-		o.Data, o.Listen, o.Warn = *data, *listen, warner(cmd)
+		o.Data = *data
+		o.Listen = *listen
+		o.Warn = warner(cmd)
 		o.SettingsFile = api.SettingsAt(file, *listen, os.Getenv("SIETE_PASSWORD") != "")
 		o.Ready = func(url string) {
 			fmt.Fprintf(cmd.OutOrStdout(), "siete is at %s and writes traces to %s\n", url, filepath.Join(*data, "traces"))
 		}
-		o.CaptureCommand, err = captureCall(cmd)
+		o.CaptureCommand, err = captureArgs(cmd)
 		return o, err
 	}
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -112,7 +131,7 @@ are those of siete.toml in the data folder, where the pages save them.`,
 	return cmd
 }
 
-// takePassword lets SIETE_PASSWORD go before the settings' password.
+// takePassword lets SIETE_PASSWORD override the settings' password.
 func takePassword(settings *config.HTTP) error {
 	password := os.Getenv("SIETE_PASSWORD")
 	if password != "" && len(password) < config.ShortestSecret {
@@ -122,8 +141,8 @@ func takePassword(settings *config.HTTP) error {
 	return nil
 }
 
-// captureCall returns the call of the capture process that goes with a call of run.
-func captureCall(run *cobra.Command) ([]string, error) {
+// captureArgs returns the command line of the capture process that goes with that of run.
+func captureArgs(run *cobra.Command) ([]string, error) {
 	self, err := os.Executable()
 	call := []string{self, "capture"}
 	run.Flags().Visit(func(f *pflag.Flag) {
@@ -141,7 +160,12 @@ func captureCall(run *cobra.Command) ([]string, error) {
 }
 
 func captureCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "capture RING", Short: "The capture process, which run starts", Hidden: true, Args: cobra.ExactArgs(1)}
+	cmd := &cobra.Command{
+		Use:    "capture RING",
+		Short:  "The capture process, which run starts",
+		Hidden: true,
+		Args:   cobra.ExactArgs(1),
+	}
 	readFlags := boardFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o, err := readFlags()
@@ -151,27 +175,5 @@ func captureCommand() *cobra.Command {
 		o.Ring = args[0]
 		return boardsource.Capture(cmd.Context(), o.Board())
 	}
-	return cmd
-}
-
-func configCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "config", Short: "Print or check a settings file"}
-	cmd.AddCommand(&cobra.Command{
-		Use: "example", Short: "Print a settings file that explains every key", Args: cobra.NoArgs,
-		Run: func(cmd *cobra.Command, _ []string) { fmt.Fprint(cmd.OutOrStdout(), config.Example()) },
-	}, &cobra.Command{
-		Use: "check FILE", Short: "Say what is wrong with a settings file", Args: cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			settings, err := config.Load(args[0])
-			if err != nil {
-				return err
-			}
-			if err := api.CheckSettings(settings); err != nil {
-				return err
-			}
-			fmt.Fprintln(cmd.OutOrStdout(), "The settings are good.")
-			return nil
-		},
-	})
 	return cmd
 }

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -31,15 +30,22 @@ the same from then on. For a site of a collector, end the URL with ?site=NAME.`,
 	cmd.Flags().BoolVar(&o.Follow, "follow", false, "go on as the traces grow, through outages too")
 	fingerprint := cmd.Flags().String("fingerprint", "", "the `SHA-256` that its certificate must have")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		if o.URL, err = pull.ParseURL(args[0]); err == nil && cmd.Flags().Changed("fingerprint") {
-			if o.Fingerprint, err = update.ParseFingerprint(*fingerprint); err == nil && o.URL.Scheme != "https" {
-				err = errors.New("--fingerprint needs an https address")
-			}
-		}
+		o.URL, err = pull.ParseURL(args[0])
 		if err != nil {
 			return usageError("%w", err)
 		}
-		o.Dir, o.Token, o.Warn = args[1], cmp.Or(os.Getenv("SIETE_TOKEN"), os.Getenv("SIETE_PASSWORD")), warner(cmd)
+		if cmd.Flags().Changed("fingerprint") {
+			o.Fingerprint, err = update.ParseFingerprint(*fingerprint)
+			if err != nil {
+				return usageError("%w", err)
+			}
+			if o.URL.Scheme != "https" {
+				return usageError("--fingerprint needs an https address")
+			}
+		}
+		o.Dir = args[1]
+		o.Token = cmp.Or(os.Getenv("SIETE_TOKEN"), os.Getenv("SIETE_PASSWORD"))
+		o.Warn = warner(cmd)
 		o.Done = func(name string) { fmt.Fprintln(cmd.OutOrStdout(), name) }
 		ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 		defer stop()

@@ -28,7 +28,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		return 0
 	}
 	fmt.Fprintf(stderr, "siete: %v\n", err)
-	if errors.As(err, new(failure)) && !errors.As(err, new(wrongCall)) {
+	if errors.As(err, new(failure)) && !errors.As(err, new(badUsage)) {
 		return 1
 	}
 	fmt.Fprintf(stderr, "See '%s --help'.\n", cmd.CommandPath())
@@ -65,7 +65,7 @@ func newRoot() *cobra.Command {
 }
 
 // failure is an error that a command's own work returned. What cobra refuses
-// before that (flags, arguments) is a wrong call.
+// before that (flags, arguments) is a usage error.
 type failure struct{ error }
 
 func (f failure) Unwrap() error { return f.error }
@@ -84,13 +84,14 @@ func markFailures(cmd *cobra.Command) {
 	}
 }
 
-type wrongCall struct{ error }
+// badUsage is a usage error that a command has found itself.
+type badUsage struct{ error }
 
-func (w wrongCall) Unwrap() error { return w.error }
+func (w badUsage) Unwrap() error { return w.error }
 
 // usageError makes a command end with status 2.
 func usageError(format string, args ...any) error {
-	return wrongCall{fmt.Errorf(format, args...)}
+	return badUsage{fmt.Errorf(format, args...)}
 }
 
 // warner returns a function that prints a warning on the command's standard error.

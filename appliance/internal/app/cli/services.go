@@ -79,7 +79,11 @@ func transactionsCommand() *cobra.Command {
 	cmd := searchCommand("transactions", short, transactions.Kind, func(p *picker[transactions.Transaction]) error {
 		var figures transactions.Figures
 		sinksFor := func(take func(*transactions.Transaction)) engine.Sinks { return engine.Sinks{Transaction: take} }
-		return list(p, sinksFor, summary[transactions.Transaction]{add: figures.Add, result: func() any { return figures.Rows() }, print: figures.Print})
+		return list(p, sinksFor, summary[transactions.Transaction]{
+			add:    figures.Add,
+			result: func() any { return figures.Rows() },
+			print:  figures.Print,
+		})
 	})
 	return withFigures(cmd, "print figures by operation and node instead")
 }
@@ -89,7 +93,11 @@ func sessionsCommand() *cobra.Command {
 	cmd := searchCommand("sessions", short, prepaid.Kind, func(p *picker[prepaid.Session]) error {
 		var figures prepaid.Figures
 		sinksFor := func(take func(*prepaid.Session)) engine.Sinks { return engine.Sinks{Session: take} }
-		return list(p, sinksFor, summary[prepaid.Session]{add: figures.Add, result: func() any { return figures.Finish() }, print: figures.Print})
+		return list(p, sinksFor, summary[prepaid.Session]{
+			add:    figures.Add,
+			result: func() any { return figures.Finish() },
+			print:  figures.Print,
+		})
 	})
 	return withFigures(cmd, "print the figures of the service instead")
 }

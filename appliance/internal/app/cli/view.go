@@ -15,7 +15,11 @@ import (
 )
 
 func viewCommands() []*cobra.Command {
-	cmd := &cobra.Command{Use: "view FILE...", Short: "Serve the probe's pages on files, for a browser on this machine", Args: cobra.MinimumNArgs(1)}
+	cmd := &cobra.Command{
+		Use:   "view FILE...",
+		Short: "Serve the probe's pages on files, for a browser on this machine",
+		Args:  cobra.MinimumNArgs(1),
+	}
 	loadSettings := settingsFlag(kitFlags(cmd, "plan", "directory", "tariff"))
 	listen := cmd.Flags().String("listen", "127.0.0.1:0", "the loopback `address` to serve on; port 0 is any that is free")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -27,14 +31,18 @@ func viewCommands() []*cobra.Command {
 		srv, err := server.Listen(server.Options{Listen: *listen})
 		if errors.Is(err, server.ErrNoPassword) {
 			return usageError("--listen: view serves this machine only: use 127.0.0.1")
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		defer srv.Close()
 		ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 		defer stop()
 		return viewer.Run(ctx, viewer.Options{
-			Paths: args, Settings: settings, Server: srv, Source: files.Options{Stdin: cmd.InOrStdin(), Warn: warner(cmd), Lines: settings.Lines},
+			Paths:    args,
+			Settings: settings,
+			Server:   srv,
+			Source:   files.Options{Stdin: cmd.InOrStdin(), Warn: warner(cmd), Lines: settings.Lines},
 			Ready: func() {
 				fmt.Fprintf(cmd.OutOrStdout(), "Open %s in a browser. Ctrl-C ends it.\n", srv.URL("localhost"))
 			},
