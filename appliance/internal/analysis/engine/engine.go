@@ -36,7 +36,7 @@ type Sinks struct {
 // Options sets up an Engine.
 type Options struct {
 	Settings *config.Settings
-	Kit      *Kit
+	Tables   *Tables
 	Limits   Limits
 	Sinks    Sinks
 }
@@ -63,9 +63,9 @@ type Engine struct {
 // New returns an Engine. It fails for a rule of the settings that is wrong.
 func New(o Options) (*Engine, error) {
 	s := o.Settings
-	e := &Engine{sinks: o.Sinks, tariff: o.Kit.Tariff, decoder: dissect.New(dissect.Options{Network: s.Network, Upper: true})}
-	if o.Kit.Plan != nil {
-		e.auditor = dialplan.NewAuditor(s, o.Kit.Plan, o.Kit.Directory)
+	e := &Engine{sinks: o.Sinks, tariff: o.Tables.Tariff, decoder: dissect.New(dissect.Options{Network: s.Network, Upper: true})}
+	if o.Tables.Plan != nil {
+		e.auditor = dialplan.NewAuditor(s, o.Tables.Plan, o.Tables.Directory)
 	}
 	e.Calls = calls.NewTracker(calls.Options{
 		Network:  s.Network,

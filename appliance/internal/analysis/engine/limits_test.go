@@ -31,7 +31,7 @@ func TestHalfAMillionCallsAreFollowedWithinTheLeastLimits(t *testing.T) {
 	settings := config.Default()
 	settings.Network.Label = "itu"
 	ended := 0
-	e, err := New(Options{Settings: settings, Kit: new(Kit), Limits: LimitsFor(0), Sinks: Sinks{
+	e, err := New(Options{Settings: settings, Tables: new(Tables), Limits: LimitsFor(0), Sinks: Sinks{
 		Call: func(*calls.Call, *calls.Packed) { ended++ },
 	}})
 	require.NoError(t, err)

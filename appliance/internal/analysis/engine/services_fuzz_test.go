@@ -16,9 +16,9 @@ func garble(t *testing.T, recipe []byte) {
 	settings, s := quiet(), new(served)
 	settings.Demo.Rate, settings.Demo.Faults = 2, []string{"recovery-unreconciled", "up-after-release"}
 	require.NoError(t, demo.Furnish(&settings.Services, t.TempDir()))
-	kit, err := OpenKit(settings.Services, "")
+	tables, err := OpenTables(settings.Services, "")
 	require.NoError(t, err)
-	e, traffic := s.engine(t, settings, kit), demo.WithServices(settings.Demo, morning)
+	e, traffic := s.engine(t, settings, tables), demo.WithServices(settings.Demo, morning)
 	var late time.Duration
 	for _, step := range recipe {
 		event, _ := traffic.Next()

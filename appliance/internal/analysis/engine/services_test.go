@@ -45,8 +45,8 @@ type served struct {
 	charges      []*billing.Charge
 }
 
-func (s *served) engine(t *testing.T, settings *config.Settings, kit *Kit) *Engine {
-	e, err := New(Options{Settings: settings, Kit: kit, Limits: minLimits, Sinks: Sinks{
+func (s *served) engine(t *testing.T, settings *config.Settings, tables *Tables) *Engine {
+	e, err := New(Options{Settings: settings, Tables: tables, Limits: minLimits, Sinks: Sinks{
 		Call:        func(c *calls.Call, _ *calls.Packed) { s.calls = append(s.calls, c.Clone()) },
 		Transaction: func(r *transactions.Transaction) { s.transactions = append(s.transactions, r) },
 		Session:     func(r *prepaid.Session) { s.sessions = append(s.sessions, r) },
@@ -61,10 +61,10 @@ func (s *served) engine(t *testing.T, settings *config.Settings, kit *Kit) *Engi
 func serve(t *testing.T, settings *config.Settings, length time.Duration, restartEvery int) *served {
 	demo.Describe(settings)
 	require.NoError(t, demo.Furnish(&settings.Services, t.TempDir()))
-	kit, err := OpenKit(settings.Services, "")
+	tables, err := OpenTables(settings.Services, "")
 	require.NoError(t, err)
 	s := new(served)
-	e, traffic := s.engine(t, settings, kit), demo.WithServices(settings.Demo, morning)
+	e, traffic := s.engine(t, settings, tables), demo.WithServices(settings.Demo, morning)
 	for count := 1; ; count++ {
 		event, _ := traffic.Next()
 		if event.Time.Sub(morning) > length {
@@ -76,7 +76,7 @@ func serve(t *testing.T, settings *config.Settings, length time.Duration, restar
 		if count%restartEvery == 0 {
 			var state bytes.Buffer
 			require.NoError(t, e.Save(&state))
-			e = s.engine(t, settings, kit)
+			e = s.engine(t, settings, tables)
 			require.NoError(t, e.Load(&state))
 		}
 	}
@@ -128,7 +128,7 @@ func TestRestartsChangeNoRecord(t *testing.T) {
 
 func TestAFloodOfDialoguesStaysWithinBounds(t *testing.T) {
 	s, link := new(served), &event.Link{Name: "flood"}
-	e, sent := s.engine(t, config.Default(), new(Kit)), 0
+	e, sent := s.engine(t, config.Default(), new(Tables)), 0
 	network := winflow.Network{SCP: 1, HLR: 2, Machine: 3}
 	network.Send = func(_ event.Time, from, to uint32, service uint8, _ uint32, user []byte) {
 		if label := (mtp3.Label{Service: service, OPC: from, DPC: to}); to == network.SCP {

@@ -25,7 +25,7 @@ func watch(t *testing.T, settings *config.Settings, length time.Duration, meddle
 	demo.Describe(settings)
 	names := dissect.NewNames(settings.Network)
 	sinks := engine.Sinks{Cleared: func(f *findings.Finding) { found = append(found, f.Resolve(names)) }}
-	e, err := engine.New(engine.Options{Settings: settings, Kit: new(engine.Kit), Limits: engine.LimitsFor(0), Sinks: sinks})
+	e, err := engine.New(engine.Options{Settings: settings, Tables: new(engine.Tables), Limits: engine.LimitsFor(0), Sinks: sinks})
 	require.NoError(t, err)
 	traffic := demo.New(settings.Demo, morning)
 	for {

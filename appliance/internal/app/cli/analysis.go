@@ -39,14 +39,14 @@ func analysisCommand(use, short string, run func(*analysis) error) *cobra.Comman
 		if err != nil {
 			return err
 		}
-		applyKitFlags(cmd, &a.settings.Services)
+		applyTableFlags(cmd, &a.settings.Services)
 		a.names = dissect.NewNames(a.settings.Network)
 		a.paths = args
 		a.out.to = cmd.OutOrStdout()
 		err = run(a)
 		return a.out.closeAfter(err)
 	}
-	return kitFlags(a.cmd, "plan", "directory")
+	return tableFlags(a.cmd, "plan", "directory")
 }
 
 // picker picks the records of one kind that a command's flags ask for.
@@ -119,15 +119,15 @@ func (a *analysis) flag(name string) bool { return a.cmd.Flag(name).Value.String
 
 // planOnly returns the dial plan and its directory, for a command that prices nothing. Calls
 // can be followed without them, so a fault in what the settings name is only a warning.
-func (a *analysis) planOnly() (*engine.Kit, error) {
+func (a *analysis) planOnly() (*engine.Tables, error) {
 	services := a.settings.Services
 	services.Tariff = ""
-	kit, err := engine.OpenKit(services, "")
+	tables, err := engine.OpenTables(services, "")
 	if err == nil || a.cmd.Flag("plan").Changed || a.cmd.Flag("directory").Changed {
-		return kit, err
+		return tables, err
 	}
 	warner(a.cmd)(fmt.Sprintf("%v; going on without the dial plan", err))
-	return new(engine.Kit), nil
+	return new(engine.Tables), nil
 }
 
 func (a *analysis) fileOptions() files.Options {
@@ -136,9 +136,9 @@ func (a *analysis) fileOptions() files.Options {
 
 // run takes the files through the engine, to their end. The engine is nil if nothing could be
 // read. With both an engine and an error, the records are those of what could be read.
-func (a *analysis) run(kit *engine.Kit, sinks engine.Sinks) (*engine.Engine, error) {
+func (a *analysis) run(tables *engine.Tables, sinks engine.Sinks) (*engine.Engine, error) {
 	limits := node.Limits()
-	e, err := engine.New(engine.Options{Settings: a.settings, Kit: kit, Limits: limits, Sinks: sinks})
+	e, err := engine.New(engine.Options{Settings: a.settings, Tables: tables, Limits: limits, Sinks: sinks})
 	if err != nil {
 		return nil, err
 	}

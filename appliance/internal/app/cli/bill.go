@@ -16,22 +16,22 @@ import (
 func billCommand() *cobra.Command {
 	cmd := searchCommand("bill", "Print itemised bills, or meters, for calls and prepaid sessions", billing.Kind, bill)
 	cmd.Flags().Bool("meters", false, "print each line's meters instead of its items")
-	return kitFlags(cmd, "tariff")
+	return tableFlags(cmd, "tariff")
 }
 
 func bill(p *picker[billing.Charge]) error {
-	kit, err := engine.OpenKit(p.settings.Services, "")
+	tables, err := engine.OpenTables(p.settings.Services, "")
 	if err != nil {
 		return err
 	}
-	if kit.Tariff == nil {
+	if tables.Tariff == nil {
 		return usageError("name a tariff with --tariff; 'siete tariff' prints one to start from")
 	}
 	onlyMeters := p.flag("meters")
 	meters := billing.Meters{}
 	var items []*billing.Charge
 	tooMany := false
-	e, err := p.run(kit, engine.Sinks{Charge: p.picking(func(c *billing.Charge) {
+	e, err := p.run(tables, engine.Sinks{Charge: p.picking(func(c *billing.Charge) {
 		switch {
 		case p.csv && !onlyMeters:
 			p.print(c)
@@ -48,11 +48,11 @@ func bill(p *picker[billing.Charge]) error {
 		return fmt.Errorf("%w, or use --csv, which has no limit", billing.ErrTooMany)
 	case e == nil:
 	case onlyMeters:
-		p.printMeters(meters.List(kit.Tariff.Decimals))
+		p.printMeters(meters.List(tables.Tariff.Decimals))
 	case p.csv:
 		p.printHeader()
 	default:
-		p.printBills(billing.Bills(items, kit.Tariff), kit.Tariff)
+		p.printBills(billing.Bills(items, tables.Tariff), tables.Tariff)
 	}
 	return err
 }

@@ -22,12 +22,12 @@ func callCommands() []*cobra.Command {
 // eachCall hands on the calls that the search picks as they end, and then those still open.
 // It reports whether anything could be read.
 func eachCall(p *picker[calls.Call], visit func(*calls.Call)) (some bool, err error) {
-	kit, err := p.planOnly()
+	tables, err := p.planOnly()
 	if err != nil {
 		return false, err
 	}
 	pick := p.picking(visit)
-	e, err := p.run(kit, engine.Sinks{Call: func(c *calls.Call, _ *calls.Packed) { pick(c) }})
+	e, err := p.run(tables, engine.Sinks{Call: func(c *calls.Call, _ *calls.Packed) { pick(c) }})
 	if e == nil {
 		return false, err
 	}
@@ -130,7 +130,7 @@ func diagnoseCommand() *cobra.Command {
 }
 
 func diagnose(a *analysis) error {
-	kit, err := engine.OpenKit(a.settings.Services, "")
+	tables, err := engine.OpenTables(a.settings.Services, "")
 	if err != nil {
 		return err
 	}
@@ -144,7 +144,7 @@ func diagnose(a *analysis) error {
 			a.printText(f.Text() + "\n")
 		}
 	}
-	e, err := a.run(kit, engine.Sinks{
+	e, err := a.run(tables, engine.Sinks{
 		Call:    func(*calls.Call, *calls.Packed) { callCount++ },
 		Cleared: func(f *findings.Finding) { show(f.Resolve(a.names)) },
 	})

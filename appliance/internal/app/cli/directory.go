@@ -53,7 +53,7 @@ func tariffCommand() *cobra.Command {
 }
 
 func directoryCommand(use, short string, count int, run func(*cobra.Command, []string, *dialplan.Directory, string) error) *cobra.Command {
-	cmd := kitFlags(&cobra.Command{Use: use, Short: short, Args: cobra.ExactArgs(count)}, "plan", "directory")
+	cmd := tableFlags(&cobra.Command{Use: use, Short: short, Args: cobra.ExactArgs(count)}, "plan", "directory")
 	loadSettings := settingsFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		settings, err := loadSettings()
@@ -61,7 +61,7 @@ func directoryCommand(use, short string, count int, run func(*cobra.Command, []s
 			return err
 		}
 		s := &settings.Services
-		applyKitFlags(cmd, s)
+		applyTableFlags(cmd, s)
 		if s.Plan == "" || s.Directory == "" {
 			return usageError("name the dial plan with --plan, and the directory's file with --directory")
 		}

@@ -17,8 +17,8 @@ func serviceCommands() []*cobra.Command {
 	return []*cobra.Command{transactionsCommand(), sessionsCommand(), billCommand()}
 }
 
-// kitFlags adds flags that take the place of keys of [services].
-func kitFlags(cmd *cobra.Command, names ...string) *cobra.Command {
+// tableFlags adds flags that take the place of keys of [services].
+func tableFlags(cmd *cobra.Command, names ...string) *cobra.Command {
 	help := map[string]string{
 		"plan":      "a dial plan's `file`, or one that is built in: " + strings.Join(config.Plans(), ", "),
 		"directory": "the plan's directory: a CSV `file` with the columns class, virtual and real",
@@ -30,7 +30,7 @@ func kitFlags(cmd *cobra.Command, names ...string) *cobra.Command {
 	return cmd
 }
 
-func applyKitFlags(cmd *cobra.Command, s *config.Services) {
+func applyTableFlags(cmd *cobra.Command, s *config.Services) {
 	for name, value := range map[string]*string{"plan": &s.Plan, "directory": &s.Directory, "tariff": &s.Tariff} {
 		given, _ := cmd.Flags().GetString(name) // a flag that is not there changes nothing
 		*value = cmp.Or(given, *value)
@@ -46,7 +46,7 @@ type summary[T any] struct {
 
 // list prints the records that a search picks, or with --figures their summary.
 func list[T any](p *picker[T], sinksFor func(func(*T)) engine.Sinks, figures summary[T]) error {
-	kit, err := p.planOnly()
+	tables, err := p.planOnly()
 	if err != nil {
 		return err
 	}
@@ -55,7 +55,7 @@ func list[T any](p *picker[T], sinksFor func(func(*T)) engine.Sinks, figures sum
 	if onlyFigures {
 		visit = figures.add
 	}
-	e, err := p.run(kit, sinksFor(p.picking(visit)))
+	e, err := p.run(tables, sinksFor(p.picking(visit)))
 	switch {
 	case e == nil:
 	case !onlyFigures:

@@ -20,14 +20,14 @@ func viewCommands() []*cobra.Command {
 		Short: "Serve the probe's pages on files, for a browser on this machine",
 		Args:  cobra.MinimumNArgs(1),
 	}
-	loadSettings := settingsFlag(kitFlags(cmd, "plan", "directory", "tariff"))
+	loadSettings := settingsFlag(tableFlags(cmd, "plan", "directory", "tariff"))
 	listen := cmd.Flags().String("listen", "127.0.0.1:0", "the loopback `address` to serve on; port 0 is any that is free")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		settings, err := loadSettings()
 		if err != nil {
 			return err
 		}
-		applyKitFlags(cmd, &settings.Services)
+		applyTableFlags(cmd, &settings.Services)
 		srv, err := server.Listen(server.Options{Listen: *listen})
 		if errors.Is(err, server.ErrNoPassword) {
 			return usageError("--listen: view serves this machine only: use 127.0.0.1")

@@ -42,7 +42,7 @@ type Node struct {
 	Records *records.Store
 
 	options Options
-	kit     *engine.Kit
+	tables  *engine.Tables
 }
 
 // Limits returns how much an engine may follow on this machine.
@@ -50,7 +50,7 @@ func Limits() engine.Limits { return engine.LimitsFor(memory.Heap()) }
 
 // Check finds the mistakes in the settings that would keep a node from opening.
 func Check(settings *config.Settings) error {
-	if _, err := engine.OpenKit(settings.Services, ""); err != nil {
+	if _, err := engine.OpenTables(settings.Services, ""); err != nil {
 		return err
 	}
 	_, err := findings.New(findings.Options{Settings: settings})
@@ -59,11 +59,11 @@ func Check(settings *config.Settings) error {
 
 // Open takes over a data folder.
 func Open(o Options) (*Node, error) {
-	kit, err := engine.OpenKit(o.Settings.Services, o.Dir)
+	tables, err := engine.OpenTables(o.Settings.Services, o.Dir)
 	if err != nil {
 		return nil, err
 	}
-	n := &Node{options: o, kit: kit}
+	n := &Node{options: o, tables: tables}
 	n.Traces, err = traces.Open(traces.Options{Dir: filepath.Join(o.Dir, "traces"), Settings: o.Settings.Traces, Probe: o.Name, Warn: o.Warn})
 	if err != nil {
 		return nil, err
@@ -76,7 +76,7 @@ func Open(o Options) (*Node, error) {
 		Dir:        o.Dir,
 		Archive:    archive,
 		Settings:   o.Settings,
-		Kit:        kit,
+		Tables:     tables,
 		Limits:     Limits(),
 		Warn:       o.Warn,
 		Finite:     o.Finite,
@@ -107,7 +107,7 @@ func (n *Node) Routes(mux *http.ServeMux, messages event.Archive, live func(cont
 	settings := n.options.Settings
 	api.TraceRoutes(mux, n.Traces)
 	api.NewMessages(messages, live, settings.Network).Routes(mux)
-	api.DirectoryRoutes(mux, n.kit)
-	answers := &api.Records{Querier: n.Records, Settings: settings, Tariff: n.kit.Tariff, Archive: n.Traces}
+	api.DirectoryRoutes(mux, n.tables)
+	answers := &api.Records{Querier: n.Records, Settings: settings, Tariff: n.tables.Tariff, Archive: n.Traces}
 	answers.Routes(mux)
 }

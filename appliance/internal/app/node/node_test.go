@@ -134,7 +134,7 @@ type made struct {
 func (r *rig) made(t *testing.T) *made {
 	m := new(made)
 	settings := r.options.Settings
-	e, err := engine.New(engine.Options{Settings: settings, Kit: r.kit, Limits: Limits(), Sinks: engine.Sinks{
+	e, err := engine.New(engine.Options{Settings: settings, Tables: r.tables, Limits: Limits(), Sinks: engine.Sinks{
 		Call:        func(c *calls.Call, _ *calls.Packed) { m.calls = append(m.calls, c.Clone()) },
 		Transaction: func(t *transactions.Transaction) { m.transactions = append(m.transactions, t.Clone()) },
 		Session:     func(s *prepaid.Session) { m.sessions = append(m.sessions, s.Clone()) },
@@ -325,7 +325,7 @@ func requireAnswer(t *testing.T, r *rig, path string, want any) {
 func testBills(t *testing.T, r *rig, charges []*billing.Charge) {
 	line := charges[len(charges)/2].Line
 	ofLine := where(charges, func(c *billing.Charge) bool { return c.Line == line })
-	requireAnswer(t, r, "bills?line="+line, billing.Bills(ofLine, r.kit.Tariff))
+	requireAnswer(t, r, "bills?line="+line, billing.Bills(ofLine, r.tables.Tariff))
 	billed := 0
 	for _, bill := range get[[]billing.Bill](t, r, "bills") {
 		billed += len(bill.Items)
@@ -337,7 +337,7 @@ func testBills(t *testing.T, r *rig, charges []*billing.Charge) {
 	for _, c := range charges {
 		meters.Add(c)
 	}
-	want := meters.List(r.kit.Tariff.Decimals)
+	want := meters.List(r.tables.Tariff.Decimals)
 	requireSame(t, want, pages[billing.Meter](t, r, "meters", ""), "meters")
 	want = where(want, func(m *billing.Meter) bool { return startsAny(line[:4], m.Line) })
 	requireSame(t, want, pages[billing.Meter](t, r, "meters", "line="+line[:4]), "some meters")

@@ -120,7 +120,7 @@ func records(events []*event.Event) (list []string) {
 	settings := config.Default()
 	settings.Network = network
 	sinks := engine.Sinks{Call: func(c *calls.Call, _ *calls.Packed) { add(c) }}
-	follower, _ := engine.New(engine.Options{Settings: settings, Kit: new(engine.Kit), Limits: engine.LimitsFor(0), Sinks: sinks}) // it has no rules
+	follower, _ := engine.New(engine.Options{Settings: settings, Tables: new(engine.Tables), Limits: engine.LimitsFor(0), Sinks: sinks}) // it has no rules
 	for _, e := range events {
 		follower.Observe(e)
 	}

@@ -44,7 +44,7 @@ func assign[T any](held, into *T) { *into = *held }
 func (s *Store) newEngine() (*engine.Engine, error) {
 	return engine.New(engine.Options{
 		Settings: s.options.Settings,
-		Kit:      s.options.Kit,
+		Tables:   s.options.Tables,
 		Limits:   s.options.Limits,
 		Sinks: engine.Sinks{
 			Call: func(_ *calls.Call, p *calls.Packed) {

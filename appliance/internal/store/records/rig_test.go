@@ -37,7 +37,7 @@ const morning = event.Time(1_772_445_600e9)
 type rig struct {
 	t        *testing.T
 	settings *config.Settings
-	kit      *engine.Kit
+	tables   *engine.Tables
 	dir      string
 	traces   *traces.Store
 	writer   *traces.Writer
@@ -68,7 +68,7 @@ func newRig(t *testing.T) *rig {
 func openRig(t *testing.T, dir string, settings *config.Settings) *rig {
 	r := &rig{t: t, settings: settings, dir: dir, maxPending: 40, stop: func() {}}
 	var err error
-	r.kit, err = engine.OpenKit(settings.Services, "")
+	r.tables, err = engine.OpenTables(settings.Services, "")
 	require.NoError(t, err)
 	r.traces, err = traces.Open(traces.Options{Dir: filepath.Join(dir, "traces"), Settings: settings.Traces, Warn: func(text string) { t.Error(text) }})
 	require.NoError(t, err)
@@ -104,7 +104,7 @@ func (r *rig) newStore() *Store {
 		Dir:        r.dir,
 		Archive:    r.traces,
 		Settings:   r.settings,
-		Kit:        r.kit,
+		Tables:     r.tables,
 		Limits:     engine.LimitsFor(0),
 		Warn:       r.warn,
 		MaxPending: func() int { return r.maxPending },
@@ -210,7 +210,7 @@ func (r *rig) want() *answers {
 	names := dissect.NewNames(r.settings.Network)
 	figures := traffic.Rows{}
 	meters := billing.Meters{}
-	e, err := engine.New(engine.Options{Settings: r.settings, Kit: r.kit, Limits: engine.LimitsFor(0), Sinks: engine.Sinks{
+	e, err := engine.New(engine.Options{Settings: r.settings, Tables: r.tables, Limits: engine.LimitsFor(0), Sinks: engine.Sinks{
 		Call: func(c *calls.Call, _ *calls.Packed) {
 			c.Resolve(names)
 			figures.Add(c)

@@ -45,7 +45,7 @@ type Options struct {
 	Dir      string
 	Archive  event.Archive
 	Settings *config.Settings
-	Kit      *engine.Kit
+	Tables   *engine.Tables
 	Limits   engine.Limits
 	Warn     func(string)
 	// Finite says that the archive is complete, so what is still open at its end is judged as it stands.
@@ -188,7 +188,7 @@ func (s *Store) Status() Status {
 		SessionsEvicted:     s.engine.Sessions.Evicted,
 		MaxCircuits:         s.options.Limits.Circuits,
 		Migrated:            s.migrated,
-		Error:               s.options.Kit.Problem,
+		Error:               s.options.Tables.Problem,
 	}
 	for _, t := range s.tables {
 		status.DamagedFiles += t.files().damaged

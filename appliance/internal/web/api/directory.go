@@ -10,11 +10,11 @@ import (
 )
 
 // directory answers for the dial plan and its directory.
-type directory struct{ *engine.Kit }
+type directory struct{ *engine.Tables }
 
 // DirectoryRoutes adds the endpoints of the dial plan and its directory.
-func DirectoryRoutes(mux *http.ServeMux, kit *engine.Kit) {
-	d := directory{kit}
+func DirectoryRoutes(mux *http.ServeMux, tables *engine.Tables) {
+	d := directory{tables}
 	mux.HandleFunc("GET /api/v1/services", d.describe)
 	mux.HandleFunc("GET /api/v1/number", d.needingPlan(d.number))
 	mux.HandleFunc("GET /api/v1/directory", d.needingPlan(d.list))

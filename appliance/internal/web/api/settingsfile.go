@@ -33,8 +33,8 @@ type File struct {
 func CheckSettings(settings *config.Settings) error {
 	_, errRules := findings.New(findings.Options{Settings: settings})
 	_, errClasses := traffic.NewReporter("", settings.Records)
-	_, errKit := engine.OpenKit(settings.Services, "")
-	return errors.Join(errRules, errClasses, errKit)
+	_, errTables := engine.OpenTables(settings.Services, "")
+	return errors.Join(errRules, errClasses, errTables)
 }
 
 // fileAt returns a plain file. One that is not there reads as empty.

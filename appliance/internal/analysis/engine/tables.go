@@ -20,9 +20,9 @@ const (
 	TariffFile    = "tariff.toml"
 )
 
-// Kit is the operator's dial plan, directory and tariff. Plan and Directory are nil if there
+// Tables holds the operator's dial plan, directory and tariff. Plan and Directory are nil if there
 // is no plan, and Tariff if there is no tariff.
-type Kit struct {
+type Tables struct {
 	Plan      *dialplan.Plan
 	Directory *dialplan.Directory
 	Tariff    *billing.Tariff
@@ -46,12 +46,12 @@ func ChooseFile(named, data, own string) string {
 	return path
 }
 
-// OpenKit reads what the settings name, or else what is in a data folder, if one is given. A
+// OpenTables reads what the settings name, or else what is in a data folder, if one is given. A
 // probe must start whatever has become of its own files, so their faults go into Problem.
-func OpenKit(settings config.Services, data string) (*Kit, error) {
-	k := &Kit{directoryPath: settings.Directory}
-	if k.directoryPath == "" && data != "" {
-		k.directoryPath = filepath.Join(data, DirectoryFile)
+func OpenTables(settings config.Services, data string) (*Tables, error) {
+	t := &Tables{directoryPath: settings.Directory}
+	if t.directoryPath == "" && data != "" {
+		t.directoryPath = filepath.Join(data, DirectoryFile)
 	}
 	var refusals, problems []error
 	read := func(named, own string, load func(path string) error) {
@@ -66,39 +66,39 @@ func OpenKit(settings config.Services, data string) (*Kit, error) {
 			problems = append(problems, err)
 		}
 	}
-	read(settings.Tariff, TariffFile, k.loadTariff)
-	read(settings.Plan, PlanFile, k.loadPlan)
+	read(settings.Tariff, TariffFile, t.loadTariff)
+	read(settings.Plan, PlanFile, t.loadPlan)
 	read(settings.Directory, DirectoryFile, func(path string) error {
-		return k.loadDirectory(path, settings.Directory == "")
+		return t.loadDirectory(path, settings.Directory == "")
 	})
 	if err := errors.Join(problems...); err != nil {
-		k.Problem = err.Error()
+		t.Problem = err.Error()
 	}
-	return k, errors.Join(refusals...)
+	return t, errors.Join(refusals...)
 }
 
-func (k *Kit) loadTariff(path string) (err error) {
-	k.Tariff, err = billing.LoadTariff(path)
+func (t *Tables) loadTariff(path string) (err error) {
+	t.Tariff, err = billing.LoadTariff(path)
 	return err
 }
 
-func (k *Kit) loadPlan(path string) (err error) {
-	k.Plan, err = dialplan.Open(path)
+func (t *Tables) loadPlan(path string) (err error) {
+	t.Plan, err = dialplan.Open(path)
 	if err != nil {
 		return err
 	}
-	k.Directory = dialplan.NewDirectory(k.Plan)
+	t.Directory = dialplan.NewDirectory(t.Plan)
 	return nil
 }
 
 // loadDirectory keeps the good rows of a file that has bad ones. isOwn says that the file is the data folder's.
-func (k *Kit) loadDirectory(path string, isOwn bool) error {
-	if k.Plan == nil {
+func (t *Tables) loadDirectory(path string, isOwn bool) error {
+	if t.Plan == nil {
 		return fmt.Errorf("the directory %s needs a dial plan", path)
 	}
-	directory, err := dialplan.ReadDirectory(k.Plan, path)
+	directory, err := dialplan.ReadDirectory(t.Plan, path)
 	if directory != nil {
-		k.Directory = directory
+		t.Directory = directory
 	}
 	if err != nil && isOwn {
 		_ = os.Link(path, path+".damaged") // the next change rewrites the file; an earlier copy stays
@@ -110,15 +110,15 @@ func (k *Kit) loadDirectory(path string, isOwn bool) error {
 var ErrNotSaved = errors.New("cannot save the directory, so it is unchanged")
 
 // EditDirectory makes a change and saves it. A change that cannot be saved is taken back.
-func (k *Kit) EditDirectory(change func() error) error {
-	k.changing.Lock()
-	defer k.changing.Unlock()
-	before := k.Directory.List(dialplan.Range{})
+func (t *Tables) EditDirectory(change func() error) error {
+	t.changing.Lock()
+	defer t.changing.Unlock()
+	before := t.Directory.List(dialplan.Range{})
 	if err := change(); err != nil {
 		return err
 	}
-	if err := k.Directory.Save(k.directoryPath); err != nil {
-		k.Directory.Reset(before)
+	if err := t.Directory.Save(t.directoryPath); err != nil {
+		t.Directory.Reset(before)
 		return fmt.Errorf("%w: %w", ErrNotSaved, err)
 	}
 	return nil

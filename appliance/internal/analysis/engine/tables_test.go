@@ -16,13 +16,13 @@ func TestAProbesOwnFilesCannotKeepItFromStarting(t *testing.T) {
 	data := t.TempDir()
 	require.NoError(t, os.WriteFile(filepath.Join(data, TariffFile), []byte("\x00\x01"), 0o600))
 	require.NoError(t, os.WriteFile(filepath.Join(data, DirectoryFile), []byte("class,virtual,real\ncsd,12489,9357082000\ncsd,11"), 0o600))
-	k, err := OpenKit(config.Services{Plan: "lada-express"}, data)
+	k, err := OpenTables(config.Services{Plan: "lada-express"}, data)
 	require.NoError(t, err)
 	assert.Nil(t, k.Tariff)
 	assert.Len(t, k.Directory.List(dialplan.Range{}), 1)
 	assert.Regexp(t, `(?s)tariff.toml.*directory.csv, row 3`, k.Problem)
 	assert.FileExists(t, filepath.Join(data, DirectoryFile+".damaged"))
 
-	_, err = OpenKit(config.Services{Tariff: filepath.Join(data, TariffFile)}, "")
+	_, err = OpenTables(config.Services{Tariff: filepath.Join(data, TariffFile)}, "")
 	assert.ErrorContains(t, err, TariffFile, "what the settings name is refused")
 }
