@@ -23,9 +23,13 @@ import (
 func BenchmarkProbe(b *testing.B) {
 	const length = 3 * time.Minute
 	traffic := func() harness.Traffic { return harness.Calls(1870) }
-	ours := replayed(b, lines(b, "isup", traffic, length))
-	tenfold := replayed(b, lines(b, "isup-long", traffic, 10*length))
-	report(b, target{10, 128}, ours, tenfold, "real time", cost{cpu: length})
+	short := lines(b, "isup", traffic, length)
+	long := lines(b, "isup-long", traffic, 10*length)
+	// The short runs lie around the long one, so that a machine's slow minutes fall on both.
+	runs := []cost{replayed(b, short), replayed(b, short)}
+	tenfold := replayed(b, long)
+	runs = append(runs, replayed(b, short))
+	report(b, target{30, 128}, median(runs), tenfold, "real time", cost{cpu: length})
 }
 
 func replayed(b *testing.B, paths [2]string) cost {
@@ -40,9 +44,11 @@ func replayed(b *testing.B, paths [2]string) cost {
 	for _, l := range s.Links {
 		load += l.MeanLoad / 62
 	}
-	fmt.Printf("\n%d messages at %.3f erlang, %d calls ended, %d evicted", s.Messages, load, s.Records.Ended, s.Records.Evicted)
+	fmt.Printf("%d messages at %.3f erlang in %.2f s, %d calls ended, %d evicted (target 0: %s)\n",
+		s.Messages, load, used.CPU.Seconds(), s.Records.Ended, s.Records.Evicted, verdict(b, s.Records.Evicted == 0))
 	require.InDelta(b, 0.4, load, 0.02)
 	require.NoError(b, p.Signal(syscall.SIGTERM))
+	reportSize(b, p.Data, s.Records.Ended)
 	return cost{cpu: used.CPU, mib: used.Peak}
 }
 

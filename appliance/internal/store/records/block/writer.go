@@ -110,6 +110,7 @@ func (f *Folder[T]) options() []parquet.WriterOption {
 	return []parquet.WriterOption{
 		parquet.Compression(codec{}),
 		parquet.PageBufferSize(pageSize),
+		parquet.ColumnPageBuffers(parquet.NewChunkBufferPool(chunkSize)),
 		parquet.BloomFilters(filters...),
 		parquet.DataPageStatistics(false),
 		parquet.CreatedBy("siete", version.String(), ""),
