@@ -94,9 +94,10 @@ type Tracker struct {
 	listed chains[Number]
 
 	// These are used again and again.
-	packed Packed
-	call   Call
-	log    []byte
+	packed   Packed
+	call     Call
+	log      []byte
+	spareLog []byte
 }
 
 // NewTracker returns a Tracker with no calls.
@@ -212,6 +213,7 @@ func (t *Tracker) free(h track.Handle, r *route) {
 	t.stopWaiting(h)
 	t.unlist(h)
 	if c.logSize == 0 {
+		t.spareLog = t.longLogs[h]
 		delete(t.longLogs, h)
 	}
 	*c = circuit{Record: Record{Key: c.Key}, Used: true}
@@ -250,7 +252,12 @@ func (t *Tracker) setLog(h track.Handle, log []byte, messages uint8) {
 		return
 	}
 	c.logSize = 0
-	t.longLogs[h] = append(t.longLogs[h][:0], log...)
+	room, ok := t.longLogs[h]
+	if !ok {
+		room = t.spareLog
+		t.spareLog = nil
+	}
+	t.longLogs[h] = append(room[:0], log...)
 }
 
 // AppendOpen appends copies of the next few calls in progress that may match a query.

@@ -43,6 +43,17 @@ type judged struct {
 	routeHash uint64
 	// evidence is made once the call has proved bad.
 	evidence *calls.Record
+	// faded is what fade last returned, and age what for. Most rules on a route ask for the same.
+	age, faded float64
+}
+
+// fade returns how much of its weight a group has left, at an age that counts in spans of its rule.
+func (c *judged) fade(age float64) float64 {
+	if age != c.age {
+		c.age = age
+		c.faded = math.Exp(-age)
+	}
+	return c.faded
 }
 
 // Call checks a call, given in both its forms, against the rules.
@@ -52,7 +63,7 @@ func (d *Detector) Call(c *calls.Call, packed *calls.Packed) {
 		return
 	}
 	values := d.valuesOf(c)
-	j := judged{Call: c, packed: packed, routeHash: xxhash.Sum64String(c.Route)}
+	j := judged{Call: c, packed: packed, routeHash: xxhash.Sum64String(c.Route), faded: 1}
 	for _, r := range d.rules {
 		if !r.among.Match(values) {
 			continue
@@ -94,7 +105,7 @@ func (d *Detector) count(r *rule, c *judged, bad bool) {
 	}
 	g := d.groups.At(h)
 	last := d.groups.Last(h)
-	fade := math.Exp(-float64(max(0, c.End.Sub(last))) / float64(r.Within))
+	fade := c.fade(float64(max(0, c.End.Sub(last))) / float64(r.Within))
 	g.Weight *= fade
 	g.Total = g.Total*fade + 1
 	d.groups.Use(h, r.class, max(last, c.End))

@@ -12,12 +12,10 @@ import (
 type labels struct {
 	pinned *verdict
 	byLink map[event.Link]*verdict
+	// byAddress is quicker. Each file describes its links anew.
+	byAddress map[*event.Link]*verdict
 	// all is the verdict over all links, from which a new one starts.
-	all    verdict
-	recent [2]struct {
-		link    *event.Link
-		verdict *verdict
-	}
+	all   verdict
 	isup  isup.Message
 	tup   tup.Message
 	upper upperTrial
@@ -35,8 +33,8 @@ const (
 	// lead is by how much a variant must beat the others to be taken without trial.
 	lead = 24
 	// A link is tried for this much evidence at most: some traffic never tells ANSI from Chinese.
-	enough    = 2000
-	mostLinks = 4096
+	enough   = 2000
+	maxLinks = 4096
 )
 
 func newLabels(setting string) labels {
@@ -45,19 +43,21 @@ func newLabels(setting string) labels {
 			return labels{pinned: &verdict{variant: v}}
 		}
 	}
-	return labels{byLink: map[event.Link]*verdict{}}
+	return labels{byLink: map[event.Link]*verdict{}, byAddress: map[*event.Link]*verdict{}}
 }
 
 func (l *labels) of(m *event.Message) *verdict {
 	if l.pinned != nil {
 		return l.pinned
 	}
-	if l.recent[0].link != m.Link {
-		if l.recent[0], l.recent[1] = l.recent[1], l.recent[0]; l.recent[0].link != m.Link {
-			l.recent[0].link, l.recent[0].verdict = m.Link, l.find(m.Link)
+	link := l.byAddress[m.Link]
+	if link == nil {
+		if len(l.byAddress) == maxLinks {
+			clear(l.byAddress)
 		}
+		link = l.find(m.Link)
+		l.byAddress[m.Link] = link
 	}
-	link := l.recent[0].verdict
 	if !link.sure {
 		l.try(link, m)
 	}
@@ -67,7 +67,7 @@ func (l *labels) of(m *event.Message) *verdict {
 func (l *labels) find(link *event.Link) *verdict {
 	v := l.byLink[*link]
 	if v == nil {
-		if len(l.byLink) == mostLinks {
+		if len(l.byLink) == maxLinks {
 			clear(l.byLink)
 		}
 		v = &verdict{variant: l.all.variant}

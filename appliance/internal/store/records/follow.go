@@ -18,7 +18,7 @@ import (
 // time, or this many events, which bounds what a restart after a crash has to read again.
 const (
 	checkpointEvery  = time.Hour
-	checkpointEvents = 2_000_000
+	checkpointEvents = 5_000_000
 )
 
 // maxCleared is how many cleared findings may wait to be written.
@@ -194,6 +194,11 @@ func (f *follower) rest(ctx context.Context) error {
 	if f.checkpointIsDue() {
 		return f.checkpoint(ctx)
 	}
+	if f.options.Ended != nil && f.options.Ended() {
+		if err := f.writePending(ctx); err != nil {
+			return err
+		}
+	}
 	if err := f.writeFindings(ctx); err != nil {
 		return err
 	}
@@ -207,18 +212,22 @@ func (f *follower) checkpointIsDue() bool {
 	if f.position == f.saved {
 		return false
 	}
-	if f.options.Ended != nil && f.options.Ended() {
-		return true
-	}
 	return f.now.Sub(f.savedAt).Abs() >= checkpointEvery || time.Since(f.savedWall) >= checkpointEvery
 }
 
-// checkpoint saves the state only after all that came before it, which a restart does not make again.
-func (f *follower) checkpoint(ctx context.Context) error {
+func (f *follower) writePending(ctx context.Context) error {
 	for _, t := range f.tables {
 		if err := t.write(ctx); err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+// checkpoint saves the state only after all that came before it, which a restart does not make again.
+func (f *follower) checkpoint(ctx context.Context) error {
+	if err := f.writePending(ctx); err != nil {
+		return err
 	}
 	if err := f.writeFindings(ctx); err != nil {
 		return err

@@ -66,11 +66,9 @@ type table[T, H any] struct {
 	lastSerial uint64
 	through    event.Position
 
-	// pending is only appended to, so a query can keep it. opened is when its first record ended.
+	// pending is only appended to while a query runs, so that can keep it. opened is when its first record ended.
 	pending []H
 	opened  event.Time
-	// lastWritten is how many records were pending at the last write. As many are expected again.
-	lastWritten int
 	// scans are the searches that are going through the records in progress.
 	scans map[*scan[H]]struct{}
 
@@ -136,7 +134,6 @@ func (t *table[T, H]) add(record H) {
 	}
 	if len(t.pending) == 0 {
 		t.opened = s.now
-		t.pending = make([]H, 0, t.lastWritten)
 	}
 	if t.sums != nil && !s.isFinished() && !t.summed.Through.Before(s.position) {
 		t.presummed++
@@ -193,10 +190,19 @@ func (t *table[T, H]) write(ctx context.Context) error {
 	t.stored.drop(replaced)
 	t.stored.blocks = append(slices.Clip(t.stored.blocks), written)
 	t.through = written.Through
-	t.lastWritten = len(t.pending)
-	t.pending = nil
-	t.presummed = 0
+	t.emptyPending()
 	return nil
+}
+
+// emptyPending keeps the room for the next records, unless a query may be reading these. The Store is locked.
+func (t *table[T, H]) emptyPending() {
+	t.presummed = 0
+	if len(t.store.queries) > 0 {
+		t.pending = make([]H, 0, len(t.pending))
+		return
+	}
+	clear(t.pending)
+	t.pending = t.pending[:0]
 }
 
 // writeBlock extends the newest block if it has room, and otherwise starts another.

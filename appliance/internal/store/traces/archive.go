@@ -187,6 +187,9 @@ func (c *cursor) openNext() (*event.Event, error) {
 	if c.trace, err = s.openTrace(info.Sequence); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return c.damage(info, info.End, err), nil
 	}
+	if c.follow {
+		s.noteFollower(info.Sequence)
+	}
 	return nil, nil
 }
 

@@ -120,6 +120,9 @@ func (s *Store) compressAll(ctx context.Context) {
 		if !s.options.Settings.Compress || info.Open || info.Compressed || ctx.Err() != nil {
 			continue
 		}
+		if s.isAboutToBeRead(info) {
+			return
+		}
 		if err := s.compress(info); errors.Is(err, fs.ErrNotExist) {
 			s.remove(info) // somebody has deleted it
 		} else if err != nil {
@@ -128,6 +131,23 @@ func (s *Store) compressAll(ctx context.Context) {
 		}
 		s.prune()
 	}
+}
+
+// noteFollower is told of each trace that a follower begins.
+func (s *Store) noteFollower(sequence uint64) {
+	s.mu.Lock()
+	s.followed = sequence
+	s.followedAt = time.Now()
+	s.mu.Unlock()
+	s.wake()
+}
+
+// isAboutToBeRead reports whether a follower that is catching up has yet to reach a trace.
+// It would only have to unpack it again. One that has stalled is not waited for.
+func (s *Store) isAboutToBeRead(info Info) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.followed < info.Sequence && time.Since(s.followedAt) < pruneEvery
 }
 
 func (s *Store) compress(info Info) error {

@@ -105,6 +105,9 @@ type Store struct {
 	unsynced File
 	pruned   uint64
 	damaged  func(uint64, *event.Loss)
+	// followed is the trace that a follower has last begun, and followedAt when it did.
+	followed   uint64
+	followedAt time.Time
 }
 
 // Open takes over a folder of traces, and mends the last if it was torn. A folder

@@ -18,6 +18,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"syscall"
 
@@ -91,8 +92,9 @@ func (e *DamageError) SetAside() error { return os.Rename(e.Path, e.Path+SetAsid
 
 // Folder is the blocks of one kind of record.
 type Folder[T any] struct {
-	dir  string
-	kind *search.Kind[T]
+	dir     string
+	kind    *search.Kind[T]
+	writers sync.Pool
 }
 
 // NewFolder returns the Folder of a kind, which lies in a folder of its name. That is made with the first block.

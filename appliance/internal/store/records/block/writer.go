@@ -77,12 +77,8 @@ func (f *Folder[T]) Extend(b *Block, fill func(*Writer[T]) error) (*Block, error
 func (f *Folder[T]) write(name string, opened event.Time, fill func(*Writer[T]) error) (*Block, error) {
 	err := atomicfile.Write(filepath.Join(f.dir, name), 0o640, func(file io.Writer) error {
 		sealer := &sealer{out: file}
-		w := &Writer[T]{
-			Meta:  Meta{Version: Version, First: event.Latest, Last: event.Earliest, Opened: opened},
-			kind:  f.kind,
-			out:   parquet.NewGenericWriter[T](sealer, f.options()...),
-			batch: make([]T, 0, batchSize),
-		}
+		w := f.newWriter(sealer)
+		w.Meta = Meta{Version: Version, First: event.Latest, Last: event.Earliest, Opened: opened}
 		if err := fill(w); err != nil {
 			return err
 		}
@@ -94,12 +90,25 @@ func (f *Folder[T]) write(name string, opened event.Time, fill func(*Writer[T]) 
 		if err := w.out.Flush(); err != nil {
 			return err
 		}
-		return sealer.finish(w.out.Close)
+		if err := sealer.finish(w.out.Close); err != nil {
+			return err
+		}
+		f.writers.Put(w)
+		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
 	return f.describe(name)
+}
+
+// newWriter uses the last one again if blocks come in quick succession.
+func (f *Folder[T]) newWriter(file io.Writer) *Writer[T] {
+	if w, ok := f.writers.Get().(*Writer[T]); ok {
+		w.out.Reset(file)
+		return w
+	}
+	return &Writer[T]{kind: f.kind, out: parquet.NewGenericWriter[T](file, f.options()...), batch: make([]T, 0, batchSize)}
 }
 
 func (f *Folder[T]) options() []parquet.WriterOption {
