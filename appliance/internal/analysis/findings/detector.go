@@ -14,7 +14,7 @@ import (
 
 // The Detector's bounds.
 const (
-	maxGroups   = 50_000
+	maxGroups   = 25_000
 	maxActive   = 1000
 	maxSubjects = 200
 	maxEvidence = 10

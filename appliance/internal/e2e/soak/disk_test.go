@@ -149,6 +149,36 @@ func TestDamagedDatabase(t *testing.T) {
 	})
 }
 
+func TestDamagedRecords(t *testing.T) {
+	s := write(t, busy(), form(2*time.Minute, 20*time.Minute))
+	for name, change := range harms {
+		t.Run(name, func(t *testing.T) {
+			p := program.Run(t, s.flags(t, "", "--speed", "max")...)
+			newAudit(t, s, p).whole()
+			requireSameCalls(t, p)
+			require.NoError(t, p.Signal(syscall.SIGTERM))
+			quiet := &script{path: silence(t)}
+			restart := func() {
+				p = program.RunIn(t, p.Data, quiet.flags(t, "[traces]\nkeep = \"0s\"\n[records]\nkeep = \"0s\"", "--speed", "max")...)
+				p.Await(harness.Ended)
+			}
+
+			harm(t, filepath.Join(p.Data, "records", "state"), change)
+			restart()
+			requireSameCalls(t, p)
+			require.NoError(t, p.Signal(syscall.SIGTERM))
+
+			files, err := filepath.Glob(filepath.Join(p.Data, "records", "calls", "*.parquet"))
+			require.NoError(t, err)
+			harm(t, files[0], change)
+			restart()
+			// This reads all of the oldest records, and so meets the damage wherever it is.
+			p.Get("/api/v1/calls?limit=10000&to=" + harness.Start.Add(4*time.Minute).UTC().Format(time.RFC3339))
+			require.Equal(t, 1, p.Status().Records.DamagedFiles)
+		})
+	}
+}
+
 // silence writes a recording of a line that is all ones.
 func silence(t *testing.T) string {
 	path := filepath.Join(t.TempDir(), "ais.e1")

@@ -35,15 +35,18 @@ func iams(t *testing.T, rate int) harness.Traffic {
 
 // TestFlood has line B full of IAMs and line A full of queries, on 31 links.
 func TestFlood(t *testing.T) {
-	const mostMiB = 512 // all that the smallest Pi has
-	length := form(30*time.Second, 5*time.Minute)
+	// The probe is given the heap that it takes on a Zero 2 W, and must fit into what that has for programs.
+	const maxMiB = 356
+	t.Setenv("GOMEMLIMIT", fmt.Sprint(maxMiB/2, "MiB"))
+	length := form(110*time.Second, 5*time.Minute)
 	s := write(t, harness.Mix(iams(t, 5000), harness.Transactions(1500, 31, false)), length)
 	a := newAudit(t, s, program.Run(t, s.flags(t, "", "--speed", "max")...))
 	a.probe.Patience = 30 * time.Minute
 	a.whole()
 	status, used := a.probe.AwaitRecords(), a.probe.Usage()
 	t.Logf("%d calls evicted, %.0f MiB at most, %v of CPU", status.Records.Evicted, used.Peak, used.CPU)
-	require.Positive(t, status.Records.Evicted)
+	require.GreaterOrEqual(t, status.Records.MaxCircuits, 500_000)
+	require.InDelta(t, 5000*length.Seconds()-float64(status.Records.MaxCircuits), status.Records.Evicted, 2)
 	require.Empty(t, status.Records.Error)
-	require.Less(t, used.Peak, float64(mostMiB))
+	require.Less(t, used.Peak, float64(maxMiB))
 }

@@ -16,8 +16,8 @@ import (
 
 const (
 	// pageSize is small, since a page of each column is unpacked to fetch one record. With a
-	// batch more, it still fits the library's buffers of 16 KiB.
-	pageSize = 12 << 10
+	// batch more, it still fits the library's buffers of 32 KiB.
+	pageSize = 20 << 10
 	// batchSize is how many records are held in full at once.
 	batchSize = 256
 )
@@ -116,7 +116,7 @@ func (f *Folder[T]) options() []parquet.WriterOption {
 	for _, number := range f.kind.Numbers {
 		filters = append(filters, newPrefixFilter(number.Column))
 	}
-	return []parquet.WriterOption{
+	options := []parquet.WriterOption{
 		parquet.Compression(codec{}),
 		parquet.PageBufferSize(pageSize),
 		parquet.ColumnPageBuffers(parquet.NewChunkBufferPool(chunkSize)),
@@ -124,4 +124,11 @@ func (f *Folder[T]) options() []parquet.WriterOption {
 		parquet.DataPageStatistics(false),
 		parquet.CreatedBy("siete", version.String(), ""),
 	}
+	// Records lie in the order of time, so only the least and greatest times rule out a file.
+	for _, path := range parquet.SchemaOf(new(T)).Columns() {
+		if path[0] != "start" && path[0] != "end" {
+			options = append(options, parquet.SkipPageBounds(path...))
+		}
+	}
+	return options
 }
