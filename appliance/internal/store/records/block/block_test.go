@@ -1,6 +1,7 @@
 package block
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -172,5 +173,22 @@ func TestAFilterRulesOutMostAbsentNumbers(t *testing.T) {
 		}
 		t.Logf("numbers of %d digits: %d of %d answers are a wrong yes", length, wrong, tries)
 		require.Less(t, float64(wrong)/tries, maxShare)
+	}
+}
+
+func TestAWriterThatIsUsedAgainWritesTheSameFile(t *testing.T) {
+	want := randomRecords[calls.Call](4, 900)
+	write := func(folder *Folder[calls.Call], serial uint64, records []calls.Call) []byte {
+		b, err := folder.Create(serial, morning, giving(records))
+		require.NoError(t, err)
+		content, err := os.ReadFile(b.path)
+		require.NoError(t, err)
+		return content
+	}
+	fresh := write(NewFolder(t.TempDir(), calls.Kind), 1, want)
+	folder := NewFolder(t.TempDir(), calls.Kind)
+	for i, size := range []int{5, 2000, 900} {
+		write(folder, uint64(2*i+1), randomRecords[calls.Call](5, size))
+		require.True(t, bytes.Equal(fresh, write(folder, uint64(2*i+2), want)), "after %d records", size)
 	}
 }

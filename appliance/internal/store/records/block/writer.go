@@ -116,7 +116,8 @@ func (f *Folder[T]) options() []parquet.WriterOption {
 	for _, number := range f.kind.Numbers {
 		filters = append(filters, newPrefixFilter(number.Column))
 	}
-	options := []parquet.WriterOption{
+	// SkipPageBounds would save time, but writes zeros into the page index, which Spark and Trino trust.
+	return []parquet.WriterOption{
 		parquet.Compression(codec{}),
 		parquet.PageBufferSize(pageSize),
 		parquet.ColumnPageBuffers(parquet.NewChunkBufferPool(chunkSize)),
@@ -124,11 +125,4 @@ func (f *Folder[T]) options() []parquet.WriterOption {
 		parquet.DataPageStatistics(false),
 		parquet.CreatedBy("siete", version.String(), ""),
 	}
-	// Records lie in the order of time, so only the least and greatest times rule out a file.
-	for _, path := range parquet.SchemaOf(new(T)).Columns() {
-		if path[0] != "start" && path[0] != "end" {
-			options = append(options, parquet.SkipPageBounds(path...))
-		}
-	}
-	return options
 }
