@@ -2,12 +2,12 @@ package config
 
 import "fmt"
 
-// Records is the [records] table: the database of calls, and reports.
+// Records is the [records] table: the stored records, and reports.
 type Records struct {
 	// Keep and KeepFigures are how long calls and figures are kept, or 0 for good.
 	Keep        Duration `toml:"keep"`
 	KeepFigures Duration `toml:"keep_figures"`
-	// MaxSize bounds the database: past it the oldest calls are deleted.
+	// MaxSize bounds the record files and the database together: past it the oldest file is deleted.
 	MaxSize Size `toml:"max_size"`
 	// Blocking is the percentage of calls that a route is sized to refuse in its busy hour.
 	Blocking float64 `toml:"blocking"`

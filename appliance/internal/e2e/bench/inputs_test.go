@@ -106,7 +106,7 @@ func timeslot(b *testing.B, name string, load float64, size int) string {
 	})
 }
 
-// later is traffic as a feed.Reader, from a time on.
+// later is traffic as an event.Reader, from a time on.
 type later struct {
 	traffic harness.Traffic
 	from    event.Time

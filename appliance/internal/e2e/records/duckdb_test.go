@@ -27,7 +27,7 @@ import (
 )
 
 // manualPage has two blocks of SQL: the ASR by route, and then the calls to one number.
-const manualPage = "docs/records-duckdb-query.md"
+const manualPage = "docs/records.md"
 
 // manualNumber is the number that the manual searches for. The demo calls it again and again.
 const manualNumber = "5525550198"

@@ -30,7 +30,7 @@ type circuit struct {
 	idle event.Time
 }
 
-// Traffic is a feed.Reader of messages in time order. It never ends.
+// Traffic is an event.Reader of messages in time order. It never ends.
 type Traffic struct {
 	rate      float64
 	random    *rand.Rand

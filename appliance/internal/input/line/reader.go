@@ -56,7 +56,7 @@ const (
 	mostUndecided = 4096
 )
 
-// Reader is a feed.Reader of a recording. Nothing in a recording says how it was
+// Reader is an event.Reader of a recording. Nothing in a recording says how it was
 // saved, so it is read in all four forms at once until one shows a link.
 type Reader struct {
 	input    io.Reader

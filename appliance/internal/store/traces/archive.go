@@ -52,18 +52,18 @@ func (t *opened) short() bool {
 
 var end = event.Position{Trace: math.MaxUint64, Event: math.MaxUint64}
 
-// Follow implements feed.Archive.
+// Follow implements event.Archive.
 func (s *Store) Follow(ctx context.Context, after event.Position) event.Reader {
 	after.Event++
 	return &cursor{store: s, ctx: ctx, first: after, last: end, from: event.Earliest, to: event.Latest, follow: true}
 }
 
-// Range implements feed.Archive.
+// Range implements event.Archive.
 func (s *Store) Range(ctx context.Context, first, last event.Position) event.Reader {
 	return &cursor{store: s, ctx: ctx, first: first, last: last, from: event.Earliest, to: event.Latest}
 }
 
-// Between implements feed.Archive.
+// Between implements event.Archive.
 func (s *Store) Between(ctx context.Context, from, to event.Time, after event.Position) event.Reader {
 	after.Event++
 	return &cursor{store: s, ctx: ctx, first: after, last: end, from: from, to: to}
