@@ -205,9 +205,9 @@ func (f *Folder[T]) describe(name string) (*Block, error) {
 			return fmt.Errorf("it has %d rows in place of %d", file.NumRows(), b.Rows)
 		}
 		b.Size = file.size
-		b.bodySize = file.bodySize
+		b.bodySize = file.sealed.bodySize
 		return guard(func() error {
-			b.filters = filterSpans(file.File)
+			b.filters = filterSpans(file)
 			return nil
 		})
 	})
@@ -232,7 +232,8 @@ func decodeMeta(text string, m *Meta) error {
 // openFile is a block's file while it is read.
 type openFile struct {
 	*parquet.File
-	size, bodySize int64
+	size   int64
+	sealed *sealedFile
 }
 
 // withFile opens a file for read. Any error there is damage, unless the system or the context
@@ -256,7 +257,7 @@ func withFile(path string, read func(*openFile) error) (err error) {
 	if err != nil {
 		return err
 	}
-	opened := &openFile{size: info.Size(), bodySize: sealed.bodySize}
+	opened := &openFile{size: info.Size(), sealed: sealed}
 	err = guard(func() (err error) {
 		opened.File, err = parquet.OpenFile(sealed, sealed.size(),
 			parquet.SkipMagicBytes(true), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))

@@ -4,6 +4,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"syscall"
 	"unicode"
 
 	"github.com/parquet-go/parquet-go"
@@ -18,9 +19,9 @@ import (
 // prefixLengths are the counts of first digits that a filter holds.
 var prefixLengths = [...]int{5, 7, 10}
 
-// bitsPerNumber is shared with the number's prefixes. A column gives a wrong "yes" for about two
-// blocks in a thousand with numbers of 10 digits, and for one in a hundred with those of 15.
-const bitsPerNumber = 32
+// bitsPerNumber is shared with the number's prefixes. A column gives a wrong "yes" for under one
+// block in a thousand with numbers of 10 digits, and for a few with those of 15.
+const bitsPerNumber = 40
 
 // prefixFilter is Parquet's filter of one column, with the prefixes added.
 type prefixFilter struct{ parquet.BloomFilterColumn }
@@ -53,11 +54,14 @@ func (prefixEncoding) EncodeByteArray(dst, src []byte, offsets []uint32) ([]byte
 	return dst, nil
 }
 
-// filterSpan is where a filter's bits are in a file.
-type filterSpan struct{ offset, size int64 }
+// filterSpan is where a filter's bits are in a file, and their checksums.
+type filterSpan struct {
+	offset, size int64
+	sums         chunkSums
+}
 
 // filterSpans returns the filters of a file, or none if one cannot be found.
-func filterSpans(file *parquet.File) []filterSpan {
+func filterSpans(file *openFile) []filterSpan {
 	var spans []filterSpan
 	for i, chunk := range file.RowGroups()[0].ColumnChunks() {
 		if file.Metadata().RowGroups[0].Columns[i].MetaData.BloomFilterOffset == 0 {
@@ -68,7 +72,11 @@ func filterSpans(file *parquet.File) []filterSpan {
 			return nil
 		}
 		_, offset, size := filter.Outer()
-		spans = append(spans, filterSpan{offset, size})
+		sums, err := file.sealed.sumsOf(offset, offset+size, nil)
+		if err != nil {
+			return nil
+		}
+		spans = append(spans, filterSpan{offset, size, sums})
 	}
 	return spans
 }
@@ -85,22 +93,24 @@ func (f *Folder[T]) MayHave(b *Block, digits string) bool {
 	if prefix == "" || strings.ContainsFunc(prefix, unicode.IsLetter) || len(b.filters) != len(f.kind.Numbers) {
 		return true
 	}
-	file, err := os.Open(b.path)
+	// A search opens every file. The flag means nothing for one on a disk, and saves Go four system calls.
+	file, err := os.OpenFile(b.path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	if err != nil {
 		return true // reading the block tells why
 	}
 	defer file.Close()
 	hash := xxhash.Sum64([]byte(prefix))
 	sealed := &sealedFile{file: file, bodySize: b.bodySize}
-	for _, span := range b.filters {
-		if span.mayHave(sealed, hash) {
+	for i := range b.filters {
+		if b.filters[i].mayHave(sealed, hash) {
 			return true
 		}
 	}
 	return b.replaced.Load()
 }
 
-func (s filterSpan) mayHave(file io.ReaderAt, hash uint64) bool {
+func (s *filterSpan) mayHave(file *sealedFile, hash uint64) bool {
+	file.known = &s.sums
 	found, err := bloom.CheckSplitBlock(io.NewSectionReader(file, s.offset, s.size), s.size, hash)
 	return found || err != nil
 }

@@ -94,7 +94,27 @@ type sealedFile struct {
 	bodySize int64
 	// footer goes up to the end of the file. It is nil if only the body is to be read.
 	footer []byte
+	// known spares a read, where only its chunks are read.
+	known  *chunkSums
 	buffer []byte
+}
+
+// chunkSums are the sums of some chunks, from the first on.
+type chunkSums struct {
+	first int64
+	sums  []byte
+}
+
+// sumsOf returns the sums of the chunks in which a span of the body lies.
+func (f *sealedFile) sumsOf(from, to int64, buffer []byte) (chunkSums, error) {
+	first := from / chunkSize
+	size := ((to+chunkSize-1)/chunkSize - first) * sumSize
+	if k := f.known; k != nil {
+		start := (first - k.first) * sumSize
+		return chunkSums{first, k.sums[start : start+size]}, nil
+	}
+	sums := slices.Grow(buffer[:0], int(size))[:size]
+	return chunkSums{first, sums}, f.readFull(sums, f.bodySize+first*sumSize)
 }
 
 // unseal reads and checks a file's footer.
@@ -158,15 +178,15 @@ func (f *sealedFile) readBody(from, to int64) ([]byte, error) {
 	size := min(count*chunkSize, f.bodySize-start)
 	f.buffer = slices.Grow(f.buffer[:0], int(size+count*sumSize))
 	chunks := f.buffer[:size]
-	sums := f.buffer[size : size+count*sumSize]
 	if err := f.readFull(chunks, start); err != nil {
 		return nil, err
 	}
-	if err := f.readFull(sums, f.bodySize+first*sumSize); err != nil {
+	want, err := f.sumsOf(from, to, chunks[size:])
+	if err != nil {
 		return nil, err
 	}
 	for i := range count {
-		if !hasSum(chunks[i*chunkSize:min(size, (i+1)*chunkSize)], sums[i*sumSize:]) {
+		if !hasSum(chunks[i*chunkSize:min(size, (i+1)*chunkSize)], want.sums[i*sumSize:]) {
 			return nil, fmt.Errorf("the octets from %d on do not fit their checksum", start+i*chunkSize)
 		}
 	}
