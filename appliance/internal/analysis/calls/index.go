@@ -1,46 +1,68 @@
 package calls
 
-import "github.com/siete-probe/siete/appliance/internal/analysis/track"
+import (
+	"math/bits"
 
-// pageSize is how many neighbouring circuits share an entry of a circuitIndex.
-const pageSize = 16
+	"github.com/siete-probe/siete/appliance/internal/analysis/track"
+)
 
-// circuitIndex finds the circuits of a trunk by their numbers. Those come in runs, so it takes
-// a quarter of the room of a plain map, and mostly stays in the processor's cache.
+// maxSpread is how many numbers a circuitIndex sets aside for each circuit that it has.
+const maxSpread = 16
+
+// circuitIndex finds the circuits of a trunk by their numbers. Those mostly count up from 0, so
+// a slice has them in little room, and a look-up misses the processor's cache once at most.
 type circuitIndex struct {
-	pages map[uint32]*[pageSize]track.Handle
-	count int
+	dense []track.Handle
+	// sparse has the circuits whose numbers lie beyond dense.
+	sparse map[uint32]track.Handle
+	count  int
 }
 
 // get returns a circuit, or 0 if it is not known.
 func (x *circuitIndex) get(number uint32) track.Handle {
-	page := x.pages[number/pageSize]
-	if page == nil {
-		return 0
+	if x.isDense(number) {
+		return x.dense[number]
 	}
-	return page[number%pageSize]
+	return x.sparse[number]
 }
+
+func (x *circuitIndex) isDense(number uint32) bool { return uint64(number) < uint64(len(x.dense)) }
 
 // add enters a circuit that is not known.
 func (x *circuitIndex) add(number uint32, h track.Handle) {
-	if x.pages == nil {
-		x.pages = map[uint32]*[pageSize]track.Handle{}
-	}
-	page := x.pages[number/pageSize]
-	if page == nil {
-		page = new([pageSize]track.Handle)
-		x.pages[number/pageSize] = page
-	}
-	page[number%pageSize] = h
 	x.count++
+	if size := uint64(1) << bits.Len32(number); !x.isDense(number) && size <= uint64(maxSpread*x.count) {
+		x.grow(int(size))
+	}
+	if x.isDense(number) {
+		x.dense[number] = h
+		return
+	}
+	if x.sparse == nil {
+		x.sparse = map[uint32]track.Handle{}
+	}
+	x.sparse[number] = h
+}
+
+func (x *circuitIndex) grow(size int) {
+	x.dense = append(x.dense, make([]track.Handle, size-len(x.dense))...)
+	for number, h := range x.sparse {
+		if x.isDense(number) {
+			x.dense[number] = h
+			delete(x.sparse, number)
+		}
+	}
+	if len(x.sparse) == 0 {
+		x.sparse = nil
+	}
 }
 
 // remove takes out a circuit that is known.
 func (x *circuitIndex) remove(number uint32) {
-	page := x.pages[number/pageSize]
-	page[number%pageSize] = 0
-	if *page == [pageSize]track.Handle{} {
-		delete(x.pages, number/pageSize)
-	}
 	x.count--
+	if x.isDense(number) {
+		x.dense[number] = 0
+	} else {
+		delete(x.sparse, number)
+	}
 }

@@ -49,6 +49,7 @@ type Detector struct {
 	values       *calls.Values
 	groups       *track.Table[group]
 	groupsByKey  map[uint64]track.Handle
+	lastGroups   map[uint64][]track.Handle
 	subject      []byte
 
 	links  map[string]*link
@@ -68,6 +69,7 @@ func New(o Options) (*Detector, error) {
 		clock:       track.NewClock(sweepEvery),
 		active:      map[place]*Finding{},
 		groupsByKey: map[uint64]track.Handle{},
+		lastGroups:  map[uint64][]track.Handle{},
 		links:       map[string]*link{},
 		oneWay:      map[string]int{},
 	}

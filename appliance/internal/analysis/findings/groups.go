@@ -36,11 +36,34 @@ func (d *Detector) dropGroup(h track.Handle) {
 	d.groups.Remove(h)
 }
 
+// findGroup returns a group, or 0. last is the one that the rule last used on the route. For most
+// rules that is always the same, and trying it is quicker than a look-up among all groups.
+func (d *Detector) findGroup(key uint64, last *track.Handle) track.Handle {
+	if *last == 0 || d.groups.At(*last).Key != key {
+		*last = d.groupsByKey[key]
+	}
+	return *last
+}
+
+// lastGroupsOn returns, for each rule, the group that it last used on a route.
+func (d *Detector) lastGroupsOn(routeHash uint64) []track.Handle {
+	last := d.lastGroups[routeHash]
+	if last == nil {
+		if len(d.lastGroups) >= maxLinks {
+			clear(d.lastGroups)
+		}
+		last = make([]track.Handle, len(d.rules))
+		d.lastGroups[routeHash] = last
+	}
+	return last
+}
+
 // judged is a call that is being checked against the rules.
 type judged struct {
 	*calls.Call
-	packed    *calls.Packed
-	routeHash uint64
+	packed     *calls.Packed
+	routeHash  uint64
+	lastGroups []track.Handle
 	// evidence is made once the call has proved bad.
 	evidence *calls.Record
 	// faded is what fade last returned, and age what for. Most rules on a route ask for the same.
@@ -64,6 +87,7 @@ func (d *Detector) Call(c *calls.Call, packed *calls.Packed) {
 	}
 	values := d.valuesOf(c)
 	j := judged{Call: c, packed: packed, routeHash: xxhash.Sum64String(c.Route), faded: 1}
+	j.lastGroups = d.lastGroupsOn(j.routeHash)
 	for _, r := range d.rules {
 		if !r.among.Match(values) {
 			continue
@@ -94,7 +118,7 @@ func (d *Detector) count(r *rule, c *judged, bad bool) {
 		subjectHash = xxhash.Sum64(d.subject)
 	}
 	key := groupKey(r.hash, c.routeHash, subjectHash)
-	h := d.groupsByKey[key]
+	h := d.findGroup(key, &c.lastGroups[r.class])
 	if h == 0 {
 		if !bad && !r.grouping.countsFromStart {
 			return
