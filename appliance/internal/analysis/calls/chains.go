@@ -16,20 +16,21 @@ type chains[K comparable] struct {
 	// next returns a circuit's link to the following one in its bucket.
 	next func(track.Handle) *track.Handle
 
-	seed    maphash.Seed
+	seed maphash.Seed
+	// buckets has a length that is a power of two.
 	buckets []track.Handle
 	count   int
 }
 
 // bucketsPerCall keeps it rare that two keys share a bucket.
-const bucketsPerCall = 4
+const bucketsPerCall = 3
 
 func newChains[K comparable](keyOf func(track.Handle) K, next func(track.Handle) *track.Handle) chains[K] {
 	return chains[K]{keyOf: keyOf, next: next, seed: maphash.MakeSeed(), buckets: make([]track.Handle, 64)}
 }
 
 func (c *chains[K]) bucket(key K) *track.Handle {
-	return &c.buckets[maphash.Comparable(c.seed, key)%uint64(len(c.buckets))]
+	return &c.buckets[maphash.Comparable(c.seed, key)&uint64(len(c.buckets)-1)]
 }
 
 // append adds a call behind the others of its key, and returns how many there then are.

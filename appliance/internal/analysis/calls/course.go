@@ -139,11 +139,11 @@ func (t *Tracker) addToLog(h track.Handle, s *Signal) {
 	c := t.table.At(h)
 	forward := s.Sender == c.Caller
 	messages := c.messages
-	t.log = append(t.log[:0], t.logOf(h)...)
-	if messages > 0 && !c.BothWays {
-		first, _ := readEntry(t.log, 0)
-		c.BothWays = first.forward != forward
+	log := t.logOf(h)
+	if messages > 0 && startsForward(log) != forward {
+		c.BothWays = true
 	}
+	t.log = append(t.log[:0], log...)
 	if messages == maxMessages {
 		t.log = dropMiddle(t.log)
 		messages--

@@ -57,6 +57,9 @@ func readEntry(log []byte, firstTrace uint64) (e logEntry, rest []byte) {
 	}, log[n:]
 }
 
+// startsForward reports whether a log's first message came from the calling side.
+func startsForward(log []byte) bool { return log[0]&1 != 0 }
+
 // dropMiddle takes the middle entry out of a log that is full.
 func dropMiddle(log []byte) []byte {
 	rest := log

@@ -21,12 +21,20 @@ func (p *Packed) Clone() Packed {
 	return clone
 }
 
+// MoveLog appends the call's log to some room, and has the call use that copy.
+func (p *Packed) MoveLog(room []byte) []byte {
+	start := len(room)
+	room = append(room, p.Log...)
+	p.Log = room[start:]
+	return room
+}
+
 // Unpack fills in a Call. It writes over what c points to, so that one Call can serve for
 // many: whoever keeps one must Clone it.
 func (p *Packed) Unpack(c *Call) {
 	p.unpackTexts(c)
 	c.Protocol = protocols[p.Protocol].name
-	c.Network = p.Trunk.Network
+	c.Network = uint8(p.Trunk.Network)
 	c.OPC = p.origin()
 	c.DPC = p.destination()
 	c.CIC = p.Circuit

@@ -7,7 +7,7 @@ import (
 )
 
 // TrunkKind says how the ends of a trunk are numbered.
-type TrunkKind uint8
+type TrunkKind uint16
 
 // The kinds of trunk. Each has a row in trunkKinds.
 const (
@@ -15,11 +15,12 @@ const (
 	PointCodes TrunkKind = iota
 )
 
-// Trunk is the circuits between two ends. The manual calls it a route.
+// Trunk is the circuits between two ends. The manual calls it a route. It has no padding, which
+// makes it quick as a key.
 type Trunk struct {
 	Kind TrunkKind
 	// Network tells apart trunks whose ends have the same numbers.
-	Network uint8
+	Network uint16
 	// Ends has the lower number first.
 	Ends [2]uint32
 }
@@ -62,9 +63,9 @@ func describePointCodes(t Trunk, v mtp3.Variant, network config.Network) descrip
 // between returns the trunk from one point code to another, and which of its ends the first is.
 func between(network uint8, from, to uint32) (t Trunk, end uint8) {
 	if from > to {
-		return Trunk{Kind: PointCodes, Network: network, Ends: [2]uint32{to, from}}, 1
+		return Trunk{Kind: PointCodes, Network: uint16(network), Ends: [2]uint32{to, from}}, 1
 	}
-	return Trunk{Kind: PointCodes, Network: network, Ends: [2]uint32{from, to}}, 0
+	return Trunk{Kind: PointCodes, Network: uint16(network), Ends: [2]uint32{from, to}}, 0
 }
 
 // route is what a Tracker knows of a trunk.

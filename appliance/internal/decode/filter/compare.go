@@ -39,6 +39,12 @@ func (p *parser) comparison(left operand, operator string) test {
 		}
 	} else {
 		constant := p.literal(left)
+		if len(constant) == 1 && left.numeric() && operator != "!=" && operator != "===" {
+			// This is most of what rules ask of every call.
+			holds := orders[operator]
+			number := constant[0].number
+			return left.any(func(d datum) bool { return holds(cmp.Compare(d.number, number)) })
+		}
 		right = func([]field.Value) []datum { return constant }
 	}
 	var others []datum

@@ -21,6 +21,8 @@ type operand struct {
 	field  *field.Field
 	kind   field.Type
 	masked bool
+	// plain says that its values are the field's own.
+	plain bool
 	// of returns its values in a message. They hold until the next call.
 	of func([]field.Value) []datum
 }
@@ -28,9 +30,24 @@ type operand struct {
 func (o operand) numeric() bool { return o.kind != field.Text && o.kind != field.Bytes }
 
 func (o operand) any(holds func(datum) bool) test {
+	if o.plain {
+		return anyOf(o.field, holds)
+	}
 	return func(values []field.Value) bool {
 		for _, d := range o.of(values) {
 			if holds(d) {
+				return true
+			}
+		}
+		return false
+	}
+}
+
+// anyOf is any for a plain field, whose values need not be gathered first.
+func anyOf(f *field.Field, holds func(datum) bool) test {
+	return func(values []field.Value) bool {
+		for i := range values {
+			if v := &values[i]; v.Field.Is(f) && holds(datum{int64(v.Number), v.Data}) {
 				return true
 			}
 		}
@@ -54,7 +71,9 @@ func (o operand) all(holds func(datum) bool) test {
 // through changes each value, and drops those for which change says false.
 func (o operand) through(kind field.Type, change func(datum) (datum, bool)) operand {
 	inner := o.of
-	o.kind, o.of = kind, func(values []field.Value) []datum {
+	o.kind = kind
+	o.plain = false
+	o.of = func(values []field.Value) []datum {
 		data := inner(values)
 		kept := data[:0]
 		for _, d := range data {
@@ -104,7 +123,7 @@ func (p *parser) field(name token) operand {
 	}
 	p.fields = append(p.fields, f)
 	var data []datum
-	return operand{field: f, kind: f.Type, of: func(values []field.Value) []datum {
+	return operand{field: f, kind: f.Type, plain: true, of: func(values []field.Value) []datum {
 		data = data[:0]
 		for i := range values {
 			if v := &values[i]; v.Field.Is(f) {
@@ -137,7 +156,10 @@ func (p *parser) call(name token) operand {
 	case function == "len":
 		return o.through(field.Unsigned, func(d datum) (datum, bool) { return datum{number: int64(len(d.data))}, true })
 	}
-	change := map[bool]func([]byte) []byte{true: bytes.ToLower, false: bytes.ToUpper}[strings.EqualFold(name.text, "lower")]
+	change := bytes.ToUpper
+	if strings.EqualFold(name.text, "lower") {
+		change = bytes.ToLower
+	}
 	return o.through(o.kind, func(d datum) (datum, bool) { return datum{data: change(d.data)}, true })
 }
 

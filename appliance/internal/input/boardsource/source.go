@@ -137,13 +137,19 @@ func (s *Source) Run(ctx context.Context, sink source.Sink) error {
 	return nil
 }
 
+// statusEvery is how often the status is brought up to date while the decoder never rests.
+const statusEvery = 50 * time.Millisecond
+
 func (s *Source) decode(ctx context.Context, p *pipeline) {
 	for ctx.Err() == nil {
-		if p.round() {
-			s.decoded.Store(decodedBy(p.lanes, s.ring))
-		} else {
+		if !p.round() {
 			time.Sleep(pollEvery)
+			continue
 		}
+		for began := time.Now(); time.Since(began) < statusEvery && p.round(); {
+			continue
+		}
+		s.decoded.Store(decodedBy(p.lanes, s.ring))
 	}
 }
 

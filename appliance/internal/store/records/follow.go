@@ -168,6 +168,10 @@ func (s *Store) observe(e *event.Event) error {
 
 // writeFull writes the records of each kind that has a file's worth.
 func (f *follower) writeFull(ctx context.Context) error {
+	if !f.added {
+		return nil
+	}
+	f.added = false
 	for _, t := range f.tables {
 		if !t.isDue() {
 			continue

@@ -17,6 +17,7 @@ func (s *Store) registerKinds() {
 	s.calls = register(s, layout[calls.Call, calls.Packed]{
 		kind:     calls.Kind,
 		unpack:   (*calls.Packed).Unpack,
+		detach:   (*calls.Packed).MoveLog,
 		mayMatch: func(p *calls.Packed, q *search.Query) bool { return p.MayMatch(q) },
 		tracker:  func(e *engine.Engine) tracker[calls.Packed] { return e.Calls },
 		sums:     func() sums[calls.Call] { return figureSums{traffic.Rows{}} },
@@ -49,7 +50,7 @@ func (s *Store) newEngine() (*engine.Engine, error) {
 		Sinks: engine.Sinks{
 			Call: func(_ *calls.Call, p *calls.Packed) {
 				s.callsEnded++
-				s.calls.add(p.Clone())
+				s.calls.add(*p)
 			},
 			Transaction: func(t *transactions.Transaction) { s.transactions.add(*t) },
 			Session:     func(session *prepaid.Session) { s.sessions.add(*session) },

@@ -72,6 +72,9 @@ type Store struct {
 	maxRows, blockRows, maxPending int
 	blockSpan                      time.Duration
 
+	// added says that a record has ended since the tables were last asked whether a file is due.
+	added bool
+
 	// summing is held while records go from memory into the sums of the database.
 	summing sync.RWMutex
 

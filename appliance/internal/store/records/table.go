@@ -25,6 +25,8 @@ type layout[T, H any] struct {
 	kind *search.Kind[T]
 	// unpack fills in a record. It may write over what that points to.
 	unpack func(held *H, into *T)
+	// detach, unless it is nil, appends to some room what a record still shares with its tracker.
+	detach func(held *H, room []byte) []byte
 	// mayMatch, unless it is nil, spares a search the unpacking of most records.
 	mayMatch func(*H, *search.Query) bool
 	// tracker is nil for a kind that is never in progress.
@@ -69,6 +71,8 @@ type table[T, H any] struct {
 	// pending is only appended to while a query runs, so that can keep it. opened is when its first record ended.
 	pending []H
 	opened  event.Time
+	// room has what the pending records point to.
+	room []byte
 	// scans are the searches that are going through the records in progress.
 	scans map[*scan[H]]struct{}
 
@@ -110,6 +114,7 @@ func (t *table[T, H]) load(ctx context.Context, db *sql.DB) error {
 		t.through = listing.Blocks[n-1].Through
 	}
 	t.pending = nil
+	t.room = nil
 	t.summed = summed
 	t.presummed = 0
 	s.mu.Unlock()
@@ -139,9 +144,14 @@ func (t *table[T, H]) add(record H) {
 		t.presummed++
 	}
 	t.pending = append(t.pending, record)
-	for scan := range t.scans {
-		scan.ended = append(scan.ended, record)
+	held := &t.pending[len(t.pending)-1]
+	if t.detach != nil {
+		t.room = t.detach(held, t.room)
 	}
+	for scan := range t.scans {
+		scan.ended = append(scan.ended, *held)
+	}
+	s.added = true
 }
 
 // isDue reports whether the pending records make a file.
@@ -199,8 +209,10 @@ func (t *table[T, H]) emptyPending() {
 	t.presummed = 0
 	if len(t.store.queries) > 0 {
 		t.pending = make([]H, 0, len(t.pending))
+		t.room = make([]byte, 0, len(t.room))
 		return
 	}
+	t.room = t.room[:0]
 	clear(t.pending)
 	t.pending = t.pending[:0]
 }

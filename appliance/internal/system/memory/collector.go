@@ -3,6 +3,7 @@ package memory
 import (
 	"context"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
 	"time"
@@ -21,6 +22,7 @@ const (
 // twice that. The trackers' tables are cheap to mark, so collecting more often costs little.
 // GOGC and GOMEMLIMIT go before it.
 func Keep(ctx context.Context) {
+	runtime.MemProfileRate = 0 // a library links the profiler, which would keep 1.5 MiB of samples
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(Heap())
 	}
