@@ -44,7 +44,7 @@ type Call struct {
 	Category    *int   `json:"category" parquet:"category"`
 	Hops        *int   `json:"hop_counter,omitempty" parquet:"hop_counter"`
 
-	Start     event.Time `json:"start" parquet:"start,timestamp(nanosecond),delta"`
+	Start     event.Time `json:"start" parquet:"start,timestamp(nanosecond),delta,uncompressed"`
 	End       event.Time `json:"end" parquet:"end,timestamp(nanosecond),delta"`
 	StartSeen bool       `json:"start_seen" parquet:"start_seen"`
 	EndSeen   bool       `json:"end_seen" parquet:"end_seen"`
@@ -115,7 +115,7 @@ type Translation struct {
 
 // Message is one message of a call.
 type Message struct {
-	Time    event.Time `json:"time" parquet:"time,timestamp(nanosecond),delta"`
+	Time    event.Time `json:"time" parquet:"time,timestamp(nanosecond),delta,uncompressed"`
 	Type    string     `json:"type" parquet:"type,dict"`
 	Forward bool       `json:"forward" parquet:"forward"`
 	// Position is where a probe's traces have it.

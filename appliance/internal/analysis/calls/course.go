@@ -70,13 +70,13 @@ func (t *Tracker) sinceStart(h track.Handle, now event.Time) time.Duration {
 	return t.table.At(h).Held + now.Sub(t.table.Last(h))
 }
 
-// newRecord returns the record of a call whose first message is s.
-func newRecord(s *Signal, r *route) Record {
+// newBasics returns the basics of a call whose first message is s.
+func newBasics(s *Signal, r *route) Basics {
 	caller := s.Sender
 	if s.Backward || s.Action == ConfirmRelease {
 		caller = 1 - s.Sender
 	}
-	return Record{
+	return Basics{
 		Key: s.Key, Protocol: s.Protocol, Caller: caller, Direction: directionOf(s, r, caller),
 		Start: s.Time, StartSeen: s.Action == Seize,
 		ToACM: notSeen, ToAnswer: notSeen, ToRelease: notSeen,
@@ -103,7 +103,7 @@ func directionOf(s *Signal, r *route, caller uint8) Direction {
 }
 
 func (t *Tracker) begin(h track.Handle, r *route, s *Signal) {
-	*t.table.At(h) = circuit{Record: newRecord(s, r), Open: true, Used: true}
+	*t.table.At(h) = circuit{Basics: newBasics(s, r), Open: true, Used: true}
 	r.busy++
 	t.table.Renew(h)
 	t.table.Use(h, settingUp, s.Time)
@@ -112,7 +112,7 @@ func (t *Tracker) begin(h track.Handle, r *route, s *Signal) {
 // giveWay hands over the call that loses a dual seizure as it comes. It never has the circuit.
 func (t *Tracker) giveWay(s *Signal, r *route) {
 	t.log = appendEntry(t.log[:0], logEntry{protocol: s.Protocol, code: s.Code, forward: true, position: s.Position})
-	t.packed = Packed{Record: newRecord(s, r), Refs: &r.refs, Log: t.log}
+	t.packed = Packed{Record: Record{Basics: newBasics(s, r)}, Refs: &r.refs, Log: t.log}
 	t.packed.take(s, 0)
 	t.packed.EndedBy = byDualSeizure
 	t.packed.Touched = t.table.InLoss()
@@ -128,7 +128,10 @@ func (t *Tracker) apply(h track.Handle, s *Signal) {
 	if bringsNumbers || s.Action == Answer || s.Action == Release {
 		t.stopWaiting(h)
 	}
-	c.take(s, since)
+	record := t.record(h)
+	record.take(s, since)
+	c.Basics = record.Basics
+	t.setRare(h, record.Rare)
 	if bringsNumbers && c.ToAnswer == notSeen && c.ToRelease == notSeen {
 		t.wait(h)
 	}
@@ -256,11 +259,10 @@ func (t *Tracker) show(h track.Handle, move Move) {
 	}
 	call := t.unpack(h)
 	w.Moved(call, move)
-	c := t.table.At(h)
-	rare := c.rare()
-	rare.Plan = call.Plan
-	rare.Previous = call.Previous
-	rare.Session = call.Session
-	rare.Role = call.Role
-	c.setRare(rare)
+	t.changeRare(h, func(rare *Rare) {
+		rare.Plan = call.Plan
+		rare.Previous = call.Previous
+		rare.Session = call.Session
+		rare.Role = call.Role
+	})
 }

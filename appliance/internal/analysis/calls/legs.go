@@ -25,15 +25,16 @@ func (t *Tracker) join(h track.Handle, wasDialling bool) {
 		t.unlist(h)
 	case wasDialling && unlisted:
 		t.unlist(h)
-		if c.Rare == nil || c.Rare.Previous == nil {
+		if rare := t.rareOf(h); rare == nil || rare.Previous == nil {
 			t.link(h, t.legBefore(h))
 		}
 		t.list(h)
 	}
-	if c.Rare == nil || c.Rare.Before == nil {
+	rare := t.rareOf(h)
+	if rare == nil || rare.Before == nil {
 		return
 	}
-	before := t.linked(c.Rare)
+	before := t.linked(rare)
 	if before != 0 && wasDialling {
 		t.link(h, before) // it may have got more digits
 	}
@@ -42,9 +43,7 @@ func (t *Tracker) join(h track.Handle, wasDialling bool) {
 		if before != 0 {
 			t.table.At(before).Continued = c.Answered
 		}
-		rare := c.rare()
-		rare.Before = nil
-		c.setRare(rare)
+		t.changeRare(h, func(rare *Rare) { rare.Before = nil })
 	}
 }
 
@@ -53,13 +52,13 @@ func (t *Tracker) link(h, before track.Handle) {
 	if before == 0 {
 		return
 	}
-	b := t.table.At(before)
-	b.Continued = true
-	c := t.table.At(h)
-	rare := c.rare()
-	rare.Before = new(b.Key)
-	rare.Previous = &Leg{ID: string(b.appendID(nil)), Called: string(b.appendCalled(nil)), Plan: t.translate(before)}
-	c.setRare(rare)
+	t.table.At(before).Continued = true
+	b := t.record(before)
+	leg := &Leg{ID: string(b.appendID(nil)), Called: string(b.appendCalled(nil)), Plan: t.translate(before)}
+	t.changeRare(h, func(rare *Rare) {
+		rare.Before = new(b.Key)
+		rare.Previous = leg
+	})
 }
 
 // linked returns the circuit of the leg before, or 0 if that leg has ended.
@@ -95,7 +94,7 @@ func (t *Tracker) legBefore(h track.Handle) track.Handle {
 		if o.Continued || o.origin() == c.origin() || start.Sub(t.table.Last(other)) > switching {
 			continue
 		}
-		if t.leadsTo(other, c) {
+		if t.leadsTo(other, h) {
 			return other
 		}
 		if o.destination() == c.origin() && c.Calling != 0 {
@@ -110,10 +109,12 @@ func (t *Tracker) legBefore(h track.Handle) track.Handle {
 }
 
 // leadsTo reports whether one call's number is another's, or translates to it.
-func (t *Tracker) leadsTo(h track.Handle, next *circuit) bool {
+func (t *Tracker) leadsTo(h, next track.Handle) bool {
 	var a, b [2 * maxPacked]byte
-	called := string(next.appendCalled(a[:0]))
-	if SameNumber(string(t.table.At(h).appendCalled(b[:0])), called) {
+	first := t.record(h)
+	second := t.record(next)
+	called := string(second.appendCalled(a[:0]))
+	if SameNumber(string(first.appendCalled(b[:0])), called) {
 		return true
 	}
 	plan := t.translate(h)

@@ -58,7 +58,7 @@ func randomPacked(random *rand.Rand) *Packed {
 		return time.Duration(random.Int64N(31*24*3600e6)>>random.IntN(45)) * time.Microsecond
 	}
 	spanOrNone := func() time.Duration { return []time.Duration{notSeen, span(), span()}[random.IntN(3)] }
-	p := &Packed{Refs: &Refs{Route: "route", Ends: [2]string{"lower", "higher"}}, Record: Record{
+	p := &Packed{Refs: &Refs{Route: "route", Ends: [2]string{"lower", "higher"}}, Record: Record{Basics: Basics{
 		Key:   Key{Circuit: random.Uint32()},
 		Start: event.Time(random.Int64() >> 1), End: event.Time(random.Int64()),
 		ToACM: spanOrNone(), ToAnswer: spanOrNone(), ToRelease: spanOrNone(), Dialled: span(), Held: span(),
@@ -71,7 +71,7 @@ func randomPacked(random *rand.Rand) *Packed {
 		Continuity: Continuity(random.IntN(len(continuityNames))),
 		ReleasedBy: Party(random.IntN(len(partyNames))),
 		StartSeen:  maybe(), Touched: maybe(), Answered: maybe(), Suspended: maybe(), Replied: maybe(), BothWays: maybe(), Rang: maybe(),
-	}}
+	}}}
 	p.Trunk, p.Caller = between(uint8(random.IntN(4)), random.Uint32N(4)<<22, random.Uint32N(4)<<22)
 	if maybe() {
 		plan := &Translation{Verdict: "right", Real: randomNumber(random)}

@@ -9,9 +9,17 @@ import (
 	"github.com/siete-probe/siete/appliance/internal/core/event"
 )
 
-// Record is a call in 128 octets, without its messages. The Tracker keeps it while the call
-// is open, and findings keep it as evidence. Its fields are saved, by their names.
+// Record is a call in 128 octets, without its messages. Findings keep it as evidence. Its
+// fields are saved, by their names.
 type Record struct {
+	Basics
+	// Rare is nil for most calls.
+	Rare *Rare
+}
+
+// Basics is what every call has. It has no pointers, so the garbage collector passes over the
+// Tracker's table.
+type Basics struct {
 	Key
 	// Start and End are the times of the first message and the last.
 	Start, End      event.Time
@@ -22,8 +30,7 @@ type Record struct {
 	Dialled time.Duration
 	// Held is the time from the first message to the last, less any steps of the clock.
 	Held time.Duration
-	// Rare is nil for most calls, so the garbage collector has nothing to follow.
-	Rare           *Rare
+
 	Busy, Circuits uint32
 	Progress       uint16
 
@@ -162,7 +169,7 @@ func (r *Record) setCalled(digits []byte) {
 }
 
 // appendID appends the call's ID: its start, its network, its ends and its circuit.
-func (r *Record) appendID(dst []byte) []byte {
+func (r *Basics) appendID(dst []byte) []byte {
 	dst = strconv.AppendInt(dst, int64(r.Start), 36)
 	for _, n := range [...]uint32{uint32(r.Trunk.Network), r.origin(), r.destination(), r.Circuit} {
 		dst = append(dst, '-')
@@ -171,11 +178,11 @@ func (r *Record) appendID(dst []byte) []byte {
 	return dst
 }
 
-func (r *Record) origin() uint32      { return r.Trunk.Ends[r.Caller] }
-func (r *Record) destination() uint32 { return r.Trunk.Ends[1-r.Caller] }
+func (r *Basics) origin() uint32      { return r.Trunk.Ends[r.Caller] }
+func (r *Basics) destination() uint32 { return r.Trunk.Ends[1-r.Caller] }
 
 // dialling reports whether more digits may come.
-func (r *Record) dialling() bool {
+func (r *Basics) dialling() bool {
 	return r.StartSeen && r.ToACM == notSeen && !r.Answered && r.ToRelease == notSeen
 }
 

@@ -12,6 +12,7 @@ import (
 // savedCircuit is all that is kept of a circuit over a restart.
 type savedCircuit struct {
 	Circuit  circuit
+	Rare     *Rare
 	Variant  mtp3.Variant
 	Blocking blocking
 	Messages uint8
@@ -21,7 +22,14 @@ type savedCircuit struct {
 // Save writes all that a Tracker must keep over a restart.
 func (t *Tracker) Save(out *gob.Encoder) error {
 	return track.Save(out, t.table, func(h track.Handle, c *circuit) savedCircuit {
-		return savedCircuit{Circuit: *c, Variant: t.routes[c.Trunk].variant, Blocking: t.blocked[h], Messages: c.messages, Log: t.logOf(h)}
+		return savedCircuit{
+			Circuit:  *c,
+			Rare:     t.rareOf(h),
+			Variant:  t.routes[c.Trunk].variant,
+			Blocking: t.blocked[h],
+			Messages: c.messages,
+			Log:      t.logOf(h),
+		}
 	})
 }
 
@@ -40,6 +48,7 @@ func (t *Tracker) restore(saved *track.Saved[savedCircuit]) {
 	h := t.table.Restore(s.Circuit.class(), saved.Last, saved.Touched)
 	*t.table.At(h) = s.Circuit
 	r := t.enter(h, s.Circuit.Key, s.Variant)
+	t.setRare(h, s.Rare)
 	t.setLog(h, s.Log, s.Messages)
 	if s.Blocking.By != [2]bool{} {
 		t.blocked[h] = s.Blocking

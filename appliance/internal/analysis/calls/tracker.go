@@ -35,8 +35,8 @@ var timeouts = []time.Duration{
 
 // circuit is a circuit, and the call that is on it. Its exported fields are saved.
 type circuit struct {
-	// Record has only its Key while the circuit is idle.
-	Record
+	// Basics has only its Key while the circuit is idle.
+	Basics
 	// Open says that there is a call, and Used that there ever was one.
 	Open, Used bool
 	// Continued says that a further leg has been found, and is still there.
@@ -45,6 +45,8 @@ type circuit struct {
 	// leg may continue it, and Anonymous that it had no calling number when it was listed.
 	Waiting, Listed, Anonymous bool
 
+	// hasRare says that the Tracker's rares has more of the call.
+	hasRare bool
 	// log holds the messages of most calls. If they do not fit, logSize is 0 and the Tracker's longLogs has them.
 	messages, logSize       uint8
 	log                     [40]byte
@@ -87,6 +89,7 @@ type Tracker struct {
 	table    *track.Table[circuit]
 	routes   map[Trunk]*route
 	blocked  map[track.Handle]blocking
+	rares    map[track.Handle]*Rare
 	longLogs map[track.Handle][]byte
 	// waiting has the unanswered calls.
 	waiting chains[pair]
@@ -102,7 +105,13 @@ type Tracker struct {
 
 // NewTracker returns a Tracker with no calls.
 func NewTracker(o Options) *Tracker {
-	t := &Tracker{options: o, routes: map[Trunk]*route{}, blocked: map[track.Handle]blocking{}, longLogs: map[track.Handle][]byte{}}
+	t := &Tracker{
+		options:  o,
+		routes:   map[Trunk]*route{},
+		blocked:  map[track.Handle]blocking{},
+		rares:    map[track.Handle]*Rare{},
+		longLogs: map[track.Handle][]byte{},
+	}
 	t.table = track.NewTable[circuit](track.Options{Limit: o.Circuits, Evict: t.evict, Timeouts: timeouts, SweepEvery: time.Minute})
 	t.waiting = newChains(
 		func(h track.Handle) pair { return t.table.At(h).pair() },
@@ -216,14 +225,47 @@ func (t *Tracker) free(h track.Handle, r *route) {
 		t.spareLog = t.longLogs[h]
 		delete(t.longLogs, h)
 	}
-	*c = circuit{Record: Record{Key: c.Key}, Used: true}
+	t.setRare(h, nil)
+	*c = circuit{Basics: Basics{Key: c.Key}, Used: true}
 	r.busy--
 	t.table.Use(h, idle, t.table.Last(h))
 }
 
+// record returns a copy of a circuit's call.
+func (t *Tracker) record(h track.Handle) Record {
+	return Record{Basics: t.table.At(h).Basics, Rare: t.rareOf(h)}
+}
+
+// rareOf returns what is rare about a circuit's call, or nil.
+func (t *Tracker) rareOf(h track.Handle) *Rare {
+	if !t.table.At(h).hasRare {
+		return nil
+	}
+	return t.rares[h]
+}
+
+func (t *Tracker) setRare(h track.Handle, rare *Rare) {
+	c := t.table.At(h)
+	if rare != nil {
+		t.rares[h] = rare
+	} else if c.hasRare {
+		delete(t.rares, h)
+	}
+	c.hasRare = rare != nil
+}
+
+// changeRare has a function change what is rare about a circuit's call.
+func (t *Tracker) changeRare(h track.Handle, change func(*Rare)) {
+	r := Record{Rare: t.rareOf(h)}
+	rare := r.rare()
+	change(&rare)
+	r.setRare(rare)
+	t.setRare(h, r.Rare)
+}
+
 // pack returns a circuit's call. Its log holds only until the next message.
 func (t *Tracker) pack(h track.Handle, r *route) Packed {
-	p := Packed{Record: t.table.At(h).Record, Refs: &r.refs, Log: t.logOf(h)}
+	p := Packed{Record: t.record(h), Refs: &r.refs, Log: t.logOf(h)}
 	p.Touched = t.table.Touched(h)
 	return p
 }
@@ -263,7 +305,10 @@ func (t *Tracker) setLog(h track.Handle, log []byte, messages uint8) {
 // AppendOpen appends copies of the next few calls in progress that may match a query.
 func (t *Tracker) AppendOpen(dst []Packed, cursor *track.Cursor, q *search.Query) []Packed {
 	t.table.Scan(cursor, func(h track.Handle, c *circuit) {
-		if c.Open && c.MayMatch(q) {
+		if !c.Open {
+			return
+		}
+		if r := t.record(h); r.MayMatch(q) {
 			p := t.pack(h, t.routes[c.Trunk])
 			dst = append(dst, p.Clone())
 		}
@@ -279,7 +324,7 @@ func (t *Tracker) Open() iter.Seq[*Packed] {
 			open = append(open, h)
 		}
 	}
-	slices.SortFunc(open, func(a, b track.Handle) int { return compareRecords(&t.table.At(a).Record, &t.table.At(b).Record) })
+	slices.SortFunc(open, func(a, b track.Handle) int { return compareRecords(&t.table.At(a).Basics, &t.table.At(b).Basics) })
 	return func(yield func(*Packed) bool) {
 		var p Packed
 		for _, h := range open {
@@ -292,7 +337,7 @@ func (t *Tracker) Open() iter.Seq[*Packed] {
 }
 
 // compareRecords orders records as Compare does calls.
-func compareRecords(a, b *Record) int {
+func compareRecords(a, b *Basics) int {
 	if a.Start != b.Start {
 		return cmp.Compare(a.Start, b.Start)
 	}

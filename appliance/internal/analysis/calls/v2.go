@@ -74,10 +74,11 @@ func (old *circuitV2) convert() track.Saved[savedCircuit] {
 	}
 	unanswered := call.ToAnswer == nil && call.ToRelease == nil
 	s.Circuit = circuit{
-		Record: p.Record, Open: true, Used: true, Continued: call.Continued,
+		Basics: p.Basics, Open: true, Used: true, Continued: call.Continued,
 		Waiting: unanswered, Listed: unanswered && call.StartSeen, Anonymous: call.Calling == "",
 	}
 	s.Messages = uint8(len(call.Messages))
+	s.Rare = p.Rare
 	s.Log = p.Log
 	saved.Last = call.Last
 	saved.Touched = call.Touched

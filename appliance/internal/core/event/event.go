@@ -84,7 +84,7 @@ type Position struct {
 	// Trace is the trace's sequence number, from 1.
 	Trace uint64 `json:"trace" parquet:"trace,dict"`
 	// Event counts the events of that trace, from 1.
-	Event uint64 `json:"event" parquet:"event,delta"`
+	Event uint64 `json:"event" parquet:"event,delta,uncompressed"`
 }
 
 // Before reports whether p lies before q.

@@ -13,9 +13,9 @@ import (
 
 const (
 	// headroom is how much garbage may gather between two collections.
-	headroom = 4 << 20
+	headroom = 3 << 20
 	// minPercent keeps the collector's work in proportion when the heap is large.
-	minPercent = 8
+	minPercent = 6
 )
 
 // Keep holds the heap close to what is live, until ctx ends. Left alone, Go lets it grow to
