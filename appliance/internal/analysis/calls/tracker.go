@@ -49,7 +49,7 @@ type circuit struct {
 	hasRare bool
 	// log holds the messages of most calls. If they do not fit, logSize is 0 and the Tracker's longLogs has them.
 	messages, logSize       uint8
-	log                     [40]byte
+	log                     [47]byte
 	nextWaiting, nextListed track.Handle
 }
 

@@ -21,8 +21,9 @@ import (
 // Handle names an entry of a Table. It may name another once that entry is removed. Zero names none.
 type Handle uint32
 
-// chunkSize is how many entries are allocated at once.
-const chunkSize = 256
+// chunkSize is how many entries are allocated at once. Go rounds a large allocation up to
+// pages of 8 KiB, which this many fill exactly if an entry is a multiple of 16 octets.
+const chunkSize = 512
 
 // ScanSize is how many entries one call of Scan visits at most.
 const ScanSize = chunkSize

@@ -262,7 +262,7 @@ func TestALoadKeepsTheOrderAndEvictsNothing(t *testing.T) {
 		return items
 	}
 	for _, count := range []int{0, 1, chunkSize, 2*chunkSize + 1} {
-		large := newTable(1000, nil)
+		large := newTable(3*chunkSize, nil)
 		for serial := range count {
 			*large.At(large.Add(serial%3, morning)) = item{serial, serial % 3}
 		}

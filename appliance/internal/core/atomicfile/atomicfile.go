@@ -3,6 +3,7 @@
 package atomicfile
 
 import (
+	"bufio"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -21,7 +22,8 @@ func Write(path string, mode os.FileMode, fill func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
-	if err = errors.Join(fill(file), file.Sync(), file.Close()); err == nil {
+	err = errors.Join(fillAndSync(file, fill), file.Close())
+	if err == nil {
 		err = os.Rename(file.Name(), path)
 	}
 	if err != nil {
@@ -29,6 +31,17 @@ func Write(path string, mode os.FileMode, fill func(io.Writer) error) error {
 		return err
 	}
 	return SyncDir(filepath.Dir(path))
+}
+
+func fillAndSync(file *os.File, fill func(io.Writer) error) error {
+	buffer := bufio.NewWriterSize(file, 32<<10) // gzip writes 240 octets at a time
+	if err := fill(buffer); err != nil {
+		return err
+	}
+	if err := buffer.Flush(); err != nil {
+		return err
+	}
+	return file.Sync()
 }
 
 // WriteFile replaces the file at path with data.

@@ -13,9 +13,9 @@ import (
 
 const (
 	// headroom is how much garbage may gather between two collections.
-	headroom = 3 << 20
+	headroom = 4 << 20
 	// minPercent keeps the collector's work in proportion when the heap is large.
-	minPercent = 6
+	minPercent = 8
 )
 
 // Keep holds the heap close to what is live, until ctx ends. Left alone, Go lets it grow to
