@@ -57,8 +57,9 @@ type Table[T any] struct {
 	Clock
 
 	options Options
-	chunks  []*[chunkSize]entry[T]
-	queues  []queue
+	// chunks are slices, since Go checks a pointer to an array by reading it, which misses the cache.
+	chunks [][]entry[T]
+	queues []queue
 	// highest is the last handle that has been given out, and free the first of those given back.
 	highest, free Handle
 	count         int
@@ -109,7 +110,7 @@ func (t *Table[T]) add(class int, at event.Time) Handle {
 		t.highest++
 		h = t.highest
 		if int(h/chunkSize) == len(t.chunks) {
-			t.chunks = append(t.chunks, new([chunkSize]entry[T]))
+			t.chunks = append(t.chunks, make([]entry[T], chunkSize))
 		}
 	}
 	t.count++

@@ -19,9 +19,9 @@ import (
 // been sent. It is longer than any retransmission can lag (T6 and T7 of Q.703).
 const warmUp = 8 * time.Second
 
-// roundSize is how much of the ring is decoded between two writes to the trace, at most: an
-// eighth of a second of both lines. The lanes hold a round's events in memory.
-const roundSize = 64 << 10
+// roundSize is how much of the ring is decoded between two writes to the trace, at most: a
+// quarter of a second of both lines. The lanes hold a round's events in memory.
+const roundSize = 128 << 10
 
 // pipeline takes one ring's blocks through the lanes, and merges their events by line time.
 type pipeline struct {
