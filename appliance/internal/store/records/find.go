@@ -112,20 +112,48 @@ func (s *searcher[T, H]) visitOpen(open tracker[H], meanwhile *scan[H], visit fu
 }
 
 // visitBlock visits a block's matching records, unless its times or its filters rule them out.
-func (s *searcher[T, H]) visitBlock(ctx context.Context, b *block.Block, columns []string, visit func(row int, record *T)) error {
+// A record has the columns that are asked for, and holds until the next. If it is whole, it
+// has all of them and may be kept.
+func (s *searcher[T, H]) visitBlock(ctx context.Context, b *block.Block, columns []string, visit func(row int, record *T, whole bool)) error {
 	q := &s.matcher.Query
-	if b.Last < q.From || b.First >= q.To || !s.folder.MayHave(b, q.Number) {
+	if b.Last < q.From || b.First >= q.To {
 		return nil
 	}
-	err := s.folder.Scan(ctx, b, slices.Concat(s.matcher.Columns, columns), func(row int, record *T) {
-		if s.matches(record) {
-			visit(row, record)
-		}
-	})
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	// Up to so many rows, it is quicker to fetch them than to go through a few columns.
+	const maxFetched = 2
+	rows, ok, err := s.folder.RowsWith(b, q.Number)
+	switch {
+	case err != nil:
+	case ok && len(rows) == 0:
+	case ok && len(rows) <= maxFetched:
+		err = s.visitRows(b, rows, visit)
+	default:
+		err = s.folder.Scan(ctx, b, slices.Concat(s.matcher.Columns, columns), func(row int, record *T) {
+			if s.matches(record) {
+				visit(row, record, false)
+			}
+		})
+	}
 	if s.dropIfLost(b, err) {
 		return nil
 	}
 	return err
+}
+
+func (s *searcher[T, H]) visitRows(b *block.Block, rows []int, visit func(row int, record *T, whole bool)) error {
+	records, err := s.folder.Fetch(b, rows)
+	if err != nil {
+		return err
+	}
+	for i, record := range records {
+		if s.matches(record) {
+			visit(rows[i], record, true)
+		}
+	}
+	return nil
 }
 
 // Visit implements Finder.
@@ -136,7 +164,7 @@ func (t *table[T, H]) Visit(ctx context.Context, q search.Query, columns []strin
 	}
 	return t.store.query(ctx, func(*sql.DB) error {
 		for _, b := range s.visitMemory(visit) {
-			if err := s.visitBlock(ctx, b, columns, func(_ int, record *T) { visit(record) }); err != nil {
+			if err := s.visitBlock(ctx, b, columns, func(_ int, record *T, _ bool) { visit(record) }); err != nil {
 				return err
 			}
 		}
@@ -153,7 +181,7 @@ func (t *table[T, H]) Each(ctx context.Context, q search.Query, visit func(*T)) 
 	return t.store.query(ctx, func(*sql.DB) error {
 		for _, b := range s.visitMemory(visit) {
 			var hits []hit[T]
-			err := s.visitBlock(ctx, b, nil, func(row int, _ *T) { hits = append(hits, hit[T]{block: b, row: row}) })
+			err := s.visitBlock(ctx, b, nil, func(row int, record *T, whole bool) { hits = append(hits, newHit(b, row, record, whole)) })
 			if err != nil {
 				return err
 			}
@@ -175,6 +203,13 @@ type hit[T any] struct {
 	record *T
 	block  *block.Block
 	row    int
+}
+
+func newHit[T any](b *block.Block, row int, record *T, whole bool) hit[T] {
+	if whole {
+		return hit[T]{record: record}
+	}
+	return hit[T]{block: b, row: row}
 }
 
 // errBlockLost says that a file went between a search and the fetching of what it found.
@@ -212,10 +247,11 @@ func (t *table[T, H]) newest(ctx context.Context, q search.Query, limit int) ([]
 	blocks := s.visitMemory(func(record *T) { add(hit[T]{Head: t.kind.Head(record), record: t.kind.Clone(record)}) })
 	blocks = slices.SortedFunc(slices.Values(blocks), func(a, b *block.Block) int { return cmp.Compare(b.Last, a.Last) })
 	for _, b := range blocks {
-		err := s.visitBlock(ctx, b, []string{"id"}, func(row int, record *T) {
-			head := t.kind.Head(record)
-			head.ID = strings.Clone(head.ID)
-			add(hit[T]{Head: head, block: b, row: row})
+		err := s.visitBlock(ctx, b, []string{"id"}, func(row int, record *T, whole bool) {
+			h := newHit(b, row, record, whole)
+			h.Head = t.kind.Head(record)
+			h.ID = strings.Clone(h.ID)
+			add(h)
 		})
 		if err != nil {
 			return nil, err

@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -37,7 +38,7 @@ func TestAnExtendedBlockKeepsItsRows(t *testing.T) {
 		got, err := scanAll(t, folder, b)
 		require.NoError(t, err)
 		requireSame(t, want[:b.Rows], got)
-		require.True(t, folder.MayHave(b, want[0].Called))
+		require.True(t, folder.mayHave(b, want[0].Called))
 	}
 	require.Equal(t, []int{300, 700}, []int{short.Rows, long.Rows})
 }
@@ -148,7 +149,7 @@ func TestAFilterHasEveryStartOfEveryNumber(t *testing.T) {
 		for _, column := range billing.Kind.Numbers {
 			number := column.Of(&records[i])
 			for length := range len(number) + 1 {
-				require.True(t, folder.MayHave(b, number[:length]), "%d digits of %s", length, number)
+				require.True(t, folder.mayHave(b, number[:length]), "%d digits of %s", length, number)
 			}
 		}
 	}
@@ -167,7 +168,7 @@ func TestAFilterRulesOutMostAbsentNumbers(t *testing.T) {
 		folder, b := create(t, calls.Kind, records)
 		wrong := 0
 		for range tries {
-			if folder.MayHave(b, "3"+randomDigits(random, 4+random.IntN(10))) {
+			if folder.mayHave(b, "3"+randomDigits(random, 4+random.IntN(10))) {
 				wrong++
 			}
 		}
@@ -190,5 +191,34 @@ func TestAWriterThatIsUsedAgainWritesTheSameFile(t *testing.T) {
 	for i, size := range []int{5, 2000, 900} {
 		write(folder, uint64(2*i+1), randomRecords[calls.Call](5, size))
 		require.True(t, bytes.Equal(fresh, write(folder, uint64(2*i+2), want)), "after %d records", size)
+	}
+}
+
+// mayHave reports whether a block's filters leave it open that it has a number.
+func (f *Folder[T]) mayHave(b *Block, digits string) bool {
+	columns, ok := f.columnsWith(b, digits)
+	return !ok || len(columns) > 0
+}
+
+func TestTheRowsWithANumberAreThoseThatAScanFinds(t *testing.T) {
+	random := rand.New(rand.NewPCG(8, 8))
+	records := make([]calls.Call, 5000)
+	for i := range records {
+		records[i].Calling = "551" + randomDigits(random, random.IntN(9))
+		records[i].Called = "551" + randomDigits(random, random.IntN(9))
+	}
+	folder, b := create(t, calls.Kind, records)
+	for range 100 {
+		digits := "551" + randomDigits(random, 2+random.IntN(4))
+		var want []int
+		for i, c := range records {
+			if strings.HasPrefix(c.Calling, digits) || strings.HasPrefix(c.Called, digits) {
+				want = append(want, i)
+			}
+		}
+		rows, ok, err := folder.RowsWith(b, digits)
+		require.NoError(t, err)
+		require.True(t, ok)
+		require.Equal(t, want, rows, digits)
 	}
 }

@@ -52,10 +52,14 @@ func newColumnReader[T any](file *parquet.File, names []string) (*columnReader[T
 func (r *columnReader[T]) Close() error {
 	var errs []error
 	for _, c := range r.columns {
-		parquet.Release(c.page)
-		errs = append(errs, c.pages.Close())
+		errs = append(errs, c.Close())
 	}
 	return errors.Join(errs...)
+}
+
+func (c *column) Close() error {
+	parquet.Release(c.page)
+	return c.pages.Close()
 }
 
 func (r *columnReader[T]) read(batch []T) error {

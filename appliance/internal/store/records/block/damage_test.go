@@ -60,7 +60,7 @@ func (s *specimen) check(t testing.TB, content []byte, about string) (noticed bo
 	}
 	for _, b := range blocks {
 		for row := 0; row < len(s.records); row += 20 {
-			require.True(t, s.folder.MayHave(b, s.records[row].Called), about)
+			require.True(t, s.folder.mayHave(b, s.records[row].Called), about)
 		}
 	}
 	failed(s.folder.Scan(t.Context(), s.block, nil, requireRow))
@@ -104,13 +104,13 @@ func TestDamageNeverGivesAWrongRecord(t *testing.T) {
 
 func TestADamagedFilterRulesNothingOut(t *testing.T) {
 	s := newSpecimen(t)
-	require.False(t, s.folder.MayHave(s.block, "3312345678"))
+	require.False(t, s.folder.mayHave(s.block, "3312345678"))
 	content := bytes.Clone(s.content)
 	for _, span := range s.block.filters {
 		clear(content[span.offset : span.offset+span.size])
 	}
 	s.check(t, content, "empty filters")
-	require.True(t, s.folder.MayHave(s.block, "3312345678"))
+	require.True(t, s.folder.mayHave(s.block, "3312345678"))
 }
 
 func TestAShortFileIsDamaged(t *testing.T) {

@@ -1,8 +1,10 @@
 package block
 
 import (
+	"bytes"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"syscall"
 	"unicode"
@@ -56,6 +58,7 @@ func (prefixEncoding) EncodeByteArray(dst, src []byte, offsets []uint32) ([]byte
 
 // filterSpan is where a filter's bits are in a file, and their checksums.
 type filterSpan struct {
+	column       int
 	offset, size int64
 	sums         chunkSums
 }
@@ -76,13 +79,14 @@ func filterSpans(file *openFile) []filterSpan {
 		if err != nil {
 			return nil
 		}
-		spans = append(spans, filterSpan{offset, size, sums})
+		spans = append(spans, filterSpan{i, offset, size, sums})
 	}
 	return spans
 }
 
-// MayHave reports whether a block may have a number that starts with some digits.
-func (f *Folder[T]) MayHave(b *Block, digits string) bool {
+// columnsWith returns the columns whose filters may have a number that starts with some digits,
+// and whether the filters can tell.
+func (f *Folder[T]) columnsWith(b *Block, digits string) (columns []int, ok bool) {
 	prefix := ""
 	for _, length := range prefixLengths {
 		if length <= len(digits) {
@@ -90,23 +94,65 @@ func (f *Folder[T]) MayHave(b *Block, digits string) bool {
 		}
 	}
 	// A search ignores the case of letters, and a filter does not.
-	if prefix == "" || strings.ContainsFunc(prefix, unicode.IsLetter) || len(b.filters) != len(f.kind.Numbers) {
-		return true
+	if prefix == "" || strings.ContainsFunc(digits, unicode.IsLetter) || len(b.filters) != len(f.kind.Numbers) {
+		return nil, false
 	}
 	// A search opens every file. The flag means nothing for one on a disk, and saves Go four system calls.
 	file, err := os.OpenFile(b.path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	if err != nil {
-		return true // reading the block tells why
+		return nil, false // reading the block tells why
 	}
 	defer file.Close()
 	hash := xxhash.Sum64([]byte(prefix))
 	sealed := &sealedFile{file: file, bodySize: b.bodySize}
 	for i := range b.filters {
 		if b.filters[i].mayHave(sealed, hash) {
-			return true
+			columns = append(columns, b.filters[i].column)
 		}
 	}
-	return b.replaced.Load()
+	return columns, !b.replaced.Load()
+}
+
+// RowsWith returns the rows that have a number which starts with some digits. It reads only the
+// columns that the filters point to, and ok is false if those cannot tell.
+func (f *Folder[T]) RowsWith(b *Block, digits string) (rows []int, ok bool, err error) {
+	columns, ok := f.columnsWith(b, digits)
+	if !ok || len(columns) == 0 {
+		return nil, ok, nil
+	}
+	err = withFile(b.path, func(file *openFile) error {
+		return guard(func() (err error) {
+			for _, i := range columns {
+				rows, err = appendRowsWith(rows, file.RowGroups()[0].ColumnChunks()[i], b.Rows, []byte(digits))
+				if err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	})
+	slices.Sort(rows)
+	return slices.Compact(rows), true, err
+}
+
+// appendRowsWith appends those of a column's first rows that start with a prefix.
+func appendRowsWith(rows []int, chunk parquet.ColumnChunk, count int, prefix []byte) ([]int, error) {
+	c := &column{pages: chunk.Pages()}
+	defer c.Close()
+	buffer := make([]parquet.Value, batchSize)
+	for first := 0; first < count; {
+		values, err := c.next(buffer[:min(batchSize, count-first)])
+		if err != nil {
+			return nil, err
+		}
+		for i, value := range values {
+			if bytes.HasPrefix(value.ByteArray(), prefix) {
+				rows = append(rows, first+i)
+			}
+		}
+		first += len(values)
+	}
+	return rows, nil
 }
 
 func (s *filterSpan) mayHave(file *sealedFile, hash uint64) bool {
