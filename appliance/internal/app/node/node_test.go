@@ -304,7 +304,7 @@ func testSessions(t *testing.T, r *rig, all []*prepaid.Session) {
 	for _, s := range all {
 		figures.Add(s)
 	}
-	requireAnswer(t, r, "sessions/figures", figures.Result())
+	requireAnswer(t, r, "sessions/figures", figures.Finish())
 }
 
 func testCharges(t *testing.T, r *rig, all []*billing.Charge) {
