@@ -23,7 +23,7 @@ type chains[K comparable] struct {
 }
 
 // bucketsPerCall keeps it rare that two keys share a bucket.
-const bucketsPerCall = 3
+const bucketsPerCall = 2
 
 func newChains[K comparable](keyOf func(track.Handle) K, next func(track.Handle) *track.Handle) chains[K] {
 	return chains[K]{keyOf: keyOf, next: next, seed: maphash.MakeSeed(), buckets: make([]track.Handle, 64)}

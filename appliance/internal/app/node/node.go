@@ -75,6 +75,7 @@ func Open(o Options) (*Node, error) {
 	n.Records, err = records.New(records.Options{
 		Dir:        o.Dir,
 		Archive:    archive,
+		Traces:     n.Traces,
 		Settings:   o.Settings,
 		Tables:     tables,
 		Limits:     Limits(),

@@ -156,6 +156,22 @@ func TestARowThatCannotBeMigratedCostsOnlyItself(t *testing.T) {
 	require.FileExists(t, r.path("data/records.db.damaged"))
 }
 
+func TestFilesOfAnotherDatabaseAreNotTakenForProgress(t *testing.T) {
+	t.Parallel()
+	other := unpackRelease(t)
+	other.change("UPDATE progress SET event = event - 1 WHERE one = 2; DELETE FROM calls WHERE n < 100")
+	p := other.run()
+	p.Await(func(s *probe.Status) bool { return s.Records.CaughtUp })
+	require.NoError(t, p.Signal(syscall.SIGTERM))
+
+	r := unpackRelease(t)
+	require.NoError(t, os.Rename(other.path("data/records"), r.path("data/records")))
+	r.requireAnswers(r.run(), allEndpoints...)
+	kept, err := filepath.Glob(r.path("data/records/calls/*.earlier"))
+	require.NoError(t, err)
+	require.NotEmpty(t, kept)
+}
+
 func TestAMigrationGoesOnAfterKillsAndHoldsUpNoCapture(t *testing.T) {
 	t.Parallel()
 	r := unpackRelease(t)

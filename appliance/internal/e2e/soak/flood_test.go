@@ -37,11 +37,11 @@ func iams(t *testing.T, rate int) harness.Traffic {
 func TestFlood(t *testing.T) {
 	// The probe is given the heap that it takes on a Zero 2 W, and must fit into what that has for programs.
 	const maxMiB = 356
-	t.Setenv("GOMEMLIMIT", fmt.Sprint(maxMiB/2, "MiB"))
+	t.Setenv("GOMEMLIMIT", fmt.Sprint(maxMiB*3/5, "MiB"))
 	length := form(110*time.Second, 5*time.Minute)
 	s := write(t, harness.Mix(iams(t, 5000), harness.Transactions(1500, 31, false)), length)
 	a := newAudit(t, s, program.Run(t, s.flags(t, "", "--speed", "max")...))
-	a.probe.Patience = 30 * time.Minute
+	a.probe.Patience = form(3*time.Minute, 15*time.Minute)
 	a.whole()
 	status, used := a.probe.AwaitRecords(), a.probe.Usage()
 	t.Logf("%d calls evicted, %.0f MiB at most, %v of CPU", status.Records.Evicted, used.Peak, used.CPU)

@@ -82,6 +82,24 @@ func (s *Store) openDatabase(ctx context.Context) (*sql.DB, error) {
 	return db, nil
 }
 
+// lastTraceInDatabase returns the last trace that the database has records or sums of.
+func (s *Store) lastTraceInDatabase() (trace uint64) {
+	if _, err := os.Stat(s.path(databaseName)); err != nil {
+		return 0
+	}
+	db, version, err := connect(context.Background(), s.path(databaseName))
+	if err != nil {
+		return 0 // Run tells of it
+	}
+	defer db.Close()
+	query := "SELECT max(trace) FROM summed"
+	if version == releasedVersion {
+		query = "SELECT max(trace) FROM progress"
+	}
+	_ = db.QueryRow(query).Scan(&trace) // it may have none
+	return trace
+}
+
 // startAfresh makes the tables. The state goes first, so that the traces are read again for their findings.
 func (s *Store) startAfresh(ctx context.Context, db *sql.DB) error {
 	if err := os.Remove(s.statePath()); err != nil && !errors.Is(err, fs.ErrNotExist) {

@@ -203,18 +203,35 @@ func (f *follower) rest(ctx context.Context) error {
 			return err
 		}
 	}
+	err := f.tidy(ctx)
+	if isDamaged(err) {
+		return err
+	}
+	f.setTrouble(err)
+	return nil
+}
+
+// tidy does what can wait for the next rest if it fails.
+func (f *follower) tidy(ctx context.Context) error {
 	if err := f.writeFindings(ctx); err != nil {
 		return err
 	}
-	if time.Since(f.pruned) >= pruneEvery {
-		return f.prune(ctx)
+	if time.Since(f.pruned) < pruneEvery {
+		return nil
 	}
-	return nil
+	for _, t := range f.tables {
+		t.countDamaged()
+	}
+	return f.prune(ctx)
 }
 
 func (f *follower) checkpointIsDue() bool {
 	if f.position == f.saved {
 		return false
+	}
+	// A restart could no longer read what came after the last one.
+	if f.options.Traces.Oldest() > max(1, f.saved.Trace) {
+		return true
 	}
 	return f.now.Sub(f.savedAt).Abs() >= checkpointEvery || time.Since(f.savedWall) >= checkpointEvery
 }
@@ -236,7 +253,9 @@ func (f *follower) checkpoint(ctx context.Context) error {
 	if err := f.writeFindings(ctx); err != nil {
 		return err
 	}
-	if err := f.saveState(f.engine, stateHeader{Position: f.position, Now: f.now}); err != nil {
+	f.options.Traces.Sync()
+	header := stateHeader{Position: f.position, Now: f.now}
+	if err := f.keepTrying(func() error { return f.saveState(f.engine, header) }); err != nil {
 		return err
 	}
 	f.saved = f.position

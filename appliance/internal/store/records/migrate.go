@@ -108,22 +108,6 @@ func (m *migration) tolerate(unreadable int, err error) error {
 // The rows of the old table progress.
 const stateRow, writtenRow = 1, 2
 
-// unmigratedPosition returns how far an old database reaches, if there is one still to be taken over.
-func (s *Store) unmigratedPosition() (p event.Position) {
-	if _, err := os.Stat(s.path(databaseName)); err != nil {
-		return p
-	}
-	db, version, err := connect(context.Background(), s.path(databaseName))
-	if err != nil {
-		return p // Run tells of it
-	}
-	defer db.Close()
-	if version == releasedVersion {
-		_ = db.QueryRow("SELECT trace, event FROM progress WHERE one = ?", writtenRow).Scan(&p.Trace, &p.Event) // so does the migration
-	}
-	return p
-}
-
 // readProgress returns the old state, and its place in the traces. That may be before the records' own.
 func (m *migration) readProgress(ctx context.Context) (saved event.Position, state []byte, err error) {
 	row := m.old.QueryRowContext(ctx, "SELECT trace, event FROM progress WHERE one = ?", writtenRow)

@@ -78,11 +78,7 @@ func (c *copier[T]) prepare(ctx context.Context) error {
 		}
 	}
 	for _, b := range listing.Blocks {
-		if b.Serial == c.serial+1 && b.Migrated > c.read {
-			c.last = b
-			c.serial = b.Serial
-			c.read = b.Migrated
-		} else if err := b.Remove(); err != nil {
+		if err := c.resumeAfter(b); err != nil {
 			return err
 		}
 	}
@@ -97,6 +93,25 @@ func (c *copier[T]) prepare(ctx context.Context) error {
 	c.rows += c.final - first + 1
 	c.done += c.read - first + 1
 	return err
+}
+
+// resumeAfter takes a block as done if it is the next of this migration.
+func (c *copier[T]) resumeAfter(b *block.Block) error {
+	if b.Migrated == 0 || b.Through != c.written {
+		// The earlier release has run here since. The database may be another, so the file may be the only copy.
+		path, err := b.Retire()
+		if err == nil {
+			c.warn("%s is from before the earlier release ran here again; it is kept, but not read", path)
+		}
+		return err
+	}
+	if b.Serial != c.serial+1 || b.Migrated <= c.read {
+		return b.Remove()
+	}
+	c.last = b
+	c.serial = b.Serial
+	c.read = b.Migrated
+	return nil
 }
 
 func (c *copier[T]) run(ctx context.Context, marks map[string]sumMark) error {

@@ -121,7 +121,9 @@ func TestADamagedFileCostsOnlyItself(t *testing.T) {
 			requireSame(t, want.Sessions, got.Sessions)
 			require.Equal(t, 1, r.Status().DamagedFiles)
 			require.Contains(t, r.warned(), lost.Name()+" is damaged")
-			require.FileExists(t, path+block.SetAside)
+			require.NoError(t, os.Remove(path+block.SetAside))
+			r.calls.countDamaged()
+			require.Zero(t, r.Status().DamagedFiles)
 		})
 	}
 }
@@ -275,13 +277,7 @@ func TestCallsThatEndedInTracesThatAreGoneDoNotComeBackAsOpen(t *testing.T) {
 	r.send(400)
 	r.start()
 	r.kill()
-	r.writer.Close()
-	require.NoError(t, os.RemoveAll(filepath.Join(r.dir, "traces")))
-
-	now := r.now
-	r = openRig(t, r.dir, r.settings)
-	r.traces.NumberFrom(r.newStore().LastTrace() + 1)
-	r.traces.NewWriter(nil).Flush(now)
+	r.deleteTraces()
 	r.start()
 	seen := map[string]bool{}
 	require.NoError(t, r.Calls().Each(t.Context(), search.All(), func(c *calls.Call) {
@@ -289,4 +285,54 @@ func TestCallsThatEndedInTracesThatAreGoneDoNotComeBackAsOpen(t *testing.T) {
 		seen[c.ID] = true
 	}))
 	require.NotEmpty(t, seen)
+}
+
+func TestRecordsAreWrittenOnceTheirTracesAreGone(t *testing.T) {
+	r := newRig(t)
+	r.maxPending = 10_000
+	r.send(2000)
+	r.start()
+	want := r.want()
+	r.pruned.Store(true)
+	r.await(func() bool { return r.savedPosition().Trace > 1 })
+	r.kill()
+	r.deleteTraces()
+	r.start()
+	requireSame(t, want, r.answers())
+}
+
+func TestRecordsWaitInMemoryWhileNoFileCanBeWritten(t *testing.T) {
+	r := newRig(t)
+	r.send(10)
+	r.start()
+	obstacle := filepath.Join(r.dir, folderName)
+	require.NoError(t, os.WriteFile(obstacle, nil, 0o600))
+	r.send(1000)
+	r.await(func() bool { return r.Status().Error != "" })
+	require.Contains(t, r.Status().Error, "cannot write a file of")
+	require.NotEmpty(t, r.answers().Calls)
+
+	require.NoError(t, os.Remove(obstacle))
+	r.await(func() bool { return r.Reached() >= r.now })
+	require.Empty(t, r.Status().Error)
+	requireSame(t, r.want(), r.answers())
+}
+
+func TestFiguresGoOnWhenOnlyTheDatabaseIsKept(t *testing.T) {
+	r := newRig(t)
+	attempts := func() (sum int) {
+		for _, row := range r.answers().Figures {
+			sum += row.Attempts
+		}
+		return sum
+	}
+	r.send(2000)
+	r.start()
+	before := attempts()
+	r.stop()
+	require.NoError(t, os.RemoveAll(filepath.Join(r.dir, folderName)))
+	r.deleteTraces()
+	r.send(1000)
+	r.start()
+	require.Greater(t, attempts(), before+50)
 }

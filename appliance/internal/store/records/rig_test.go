@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -45,12 +46,26 @@ type rig struct {
 	now      event.Time
 	// maxPending makes small files.
 	maxPending int
+	// pruned tells the Store that all traces but the newest are gone.
+	pruned atomic.Bool
 
 	*Store
 	stop func()
 
 	warningsMu sync.Mutex
 	warnings   []string
+}
+
+type prunedTraces struct {
+	*traces.Store
+	pruned *atomic.Bool
+}
+
+func (p prunedTraces) Oldest() uint64 {
+	if list := p.List(); p.pruned.Load() && len(list) > 0 {
+		return list[len(list)-1].Sequence
+	}
+	return p.Store.Oldest()
 }
 
 func newRig(t *testing.T) *rig {
@@ -61,7 +76,6 @@ func newRig(t *testing.T) *rig {
 	require.NoError(t, demo.Furnish(&settings.Services, t.TempDir()))
 	r := openRig(t, filepath.Join(t.TempDir(), "data #1?"), settings)
 	r.traffic = demo.WithServices(settings.Demo, morning)
-	r.writer = r.traces.NewWriter(nil)
 	return r
 }
 
@@ -70,10 +84,26 @@ func openRig(t *testing.T, dir string, settings *config.Settings) *rig {
 	var err error
 	r.tables, err = engine.OpenTables(settings.Services, "")
 	require.NoError(t, err)
-	r.traces, err = traces.Open(traces.Options{Dir: filepath.Join(dir, "traces"), Settings: settings.Traces, Warn: func(text string) { t.Error(text) }})
-	require.NoError(t, err)
+	r.openTraces()
 	t.Cleanup(func() { r.stop() })
 	return r
+}
+
+// openTraces does as a node does.
+func (r *rig) openTraces() {
+	var err error
+	r.traces, err = traces.Open(traces.Options{Dir: filepath.Join(r.dir, "traces"), Settings: r.settings.Traces, Warn: func(text string) { r.t.Error(text) }})
+	require.NoError(r.t, err)
+	r.traces.NumberFrom(r.newStore().LastTrace() + 1)
+	r.writer = r.traces.NewWriter(nil)
+}
+
+// deleteTraces takes away their folder, while no Store runs.
+func (r *rig) deleteTraces() {
+	r.writer.Close()
+	require.NoError(r.t, os.RemoveAll(filepath.Join(r.dir, "traces")))
+	r.openTraces()
+	r.writer.Flush(r.now)
 }
 
 // send adds so many messages to the traces.
@@ -103,6 +133,7 @@ func (r *rig) newStore() *Store {
 	s, err := New(Options{
 		Dir:        r.dir,
 		Archive:    r.traces,
+		Traces:     prunedTraces{r.traces, &r.pruned},
 		Settings:   r.settings,
 		Tables:     r.tables,
 		Limits:     engine.LimitsFor(0),

@@ -14,6 +14,7 @@ import (
 	"github.com/siete-probe/siete/appliance/internal/analysis/engine"
 	"github.com/siete-probe/siete/appliance/internal/core/atomicfile"
 	"github.com/siete-probe/siete/appliance/internal/core/event"
+	"github.com/siete-probe/siete/appliance/internal/store/records/block"
 )
 
 // stateVersion is the version of the state's format.
@@ -52,6 +53,10 @@ func (s *Store) loadState() (*engine.Engine, stateHeader, error) {
 	e, _ := s.newEngine() // New has tried that
 	file, err := os.Open(s.statePath())
 	if errors.Is(err, fs.ErrNotExist) {
+		return e, stateHeader{}, nil
+	}
+	if block.IsBadDisk(err) {
+		s.warn("%v; the calls in progress are read again from the traces", err)
 		return e, stateHeader{}, nil
 	}
 	if err != nil {

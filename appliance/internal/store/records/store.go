@@ -10,6 +10,7 @@
 package records
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -39,11 +40,20 @@ const (
 // retryEvery is how soon the Store starts again after a failure.
 const retryEvery = 5 * time.Second
 
+// Traces is the files behind an archive.
+type Traces interface {
+	// Sync returns once all that has been read of them is on the disk.
+	Sync()
+	// Oldest returns the number of the first one that is left.
+	Oldest() uint64
+}
+
 // Options sets up a Store.
 type Options struct {
 	// Dir is the data folder.
 	Dir      string
 	Archive  event.Archive
+	Traces   Traces
 	Settings *config.Settings
 	Tables   *engine.Tables
 	Limits   engine.Limits
@@ -72,6 +82,8 @@ type Store struct {
 	maxRows, blockRows, maxPending int
 	blockSpan                      time.Duration
 
+	// stopping is closed when Run is to return.
+	stopping <-chan struct{}
 	// added says that a record has ended since the tables were last asked whether a file is due.
 	added bool
 
@@ -87,7 +99,8 @@ type Store struct {
 	position event.Position
 	now      event.Time
 	caughtUp bool
-	failure  error
+	// failure ends the following, and trouble is a write that will be tried again.
+	failure, trouble error
 	// migrated is the share of an old database that has been taken over, while that goes on.
 	migrated   *float64
 	callsEnded uint64
@@ -119,12 +132,13 @@ func (s *Store) LastTrace() uint64 {
 	for _, t := range s.tables {
 		last = max(last, t.storedThrough().Trace)
 	}
-	return max(last, s.unmigratedPosition().Trace)
+	return max(last, s.lastTraceInDatabase())
 }
 
 // Run keeps the Store up to date until ctx ends. After any failure it goes on from what
 // was last written, and a damaged database is made anew.
 func (s *Store) Run(ctx context.Context) {
+	s.stopping = ctx.Done()
 	for {
 		err := s.follow(ctx)
 		s.close(err)
@@ -147,11 +161,39 @@ func (s *Store) Run(ctx context.Context) {
 	}
 }
 
+// keepTrying repeats a write until it works or the Store is stopped. To start again would drop
+// the records in memory, and on a full disk their traces may be gone.
+func (s *Store) keepTrying(write func() error) error {
+	for {
+		err := write()
+		s.setTrouble(err)
+		if err == nil {
+			return nil
+		}
+		select {
+		case <-s.stopping:
+			return err
+		case <-time.After(retryEvery):
+		}
+	}
+}
+
+// setTrouble puts into the status how the last write went, and warns of the first that fails.
+func (s *Store) setTrouble(err error) {
+	if err != nil && s.trouble == nil {
+		s.warn("%v; it is tried again", err)
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.trouble = err
+}
+
 func (s *Store) close(failure error) {
 	s.mu.Lock()
 	db := s.db
 	s.db = nil
 	s.failure = failure
+	s.trouble = nil
 	s.caughtUp = false
 	s.migrated = nil
 	s.mu.Unlock()
@@ -199,8 +241,8 @@ func (s *Store) Status() Status {
 			status.Bytes += b.Size
 		}
 	}
-	if s.failure != nil {
-		status.Error = s.failure.Error()
+	if err := cmp.Or(s.failure, s.trouble); err != nil {
+		status.Error = err.Error()
 	}
 	return status
 }

@@ -55,6 +55,7 @@ type anyTable interface {
 	load(context.Context, *sql.DB) error
 	forgetStored(context.Context, *engine.Engine, event.Position) error
 	isDue() bool
+	countDamaged()
 	write(context.Context) error
 }
 
@@ -184,9 +185,18 @@ func (t *table[T, H]) write(ctx context.Context) error {
 		}
 		return nil
 	}
-	written, replaced, err := t.writeBlock(fill)
+	// A power cut must not leave a call ended in a file, and open in the traces.
+	s.options.Traces.Sync()
+	var written, replaced *block.Block
+	err := s.keepTrying(func() (err error) {
+		written, replaced, err = t.writeBlock(fill)
+		if err != nil {
+			return fmt.Errorf("cannot write a file of %s: %w", t.kind.Name, err)
+		}
+		return nil
+	})
 	if err != nil {
-		return fmt.Errorf("cannot write a file of %s: %w", t.kind.Name, err)
+		return err
 	}
 	s.summing.Lock()
 	defer s.summing.Unlock()
@@ -225,8 +235,10 @@ func (t *table[T, H]) writeBlock(fill func(*block.Writer[T]) error) (written, re
 			return written, last, err
 		}
 	}
-	t.lastSerial++
-	written, err = t.folder.Create(t.lastSerial, t.opened, fill)
+	written, err = t.folder.Create(t.lastSerial+1, t.opened, fill)
+	if err == nil {
+		t.lastSerial++
+	}
 	return written, nil, err
 }
 
@@ -290,6 +302,14 @@ func (t *table[T, H]) setAside(b *block.Block, damage *block.DamageError) {
 	if err := damage.SetAside(); err != nil {
 		s.warn("%v", err)
 	}
+}
+
+// countDamaged sees whether files that were set aside have been deleted since.
+func (t *table[T, H]) countDamaged() {
+	count := t.folder.CountSetAside()
+	t.store.mu.Lock()
+	defer t.store.mu.Unlock()
+	t.stored.damaged = count
 }
 
 // forgetStored drops from an engine the records in progress that a file has as ended. That

@@ -29,7 +29,7 @@ const (
 // never waits for any of that.
 func (s *Store) Keep(ctx context.Context) {
 	var group sync.WaitGroup
-	group.Go(func() { every(ctx, syncEvery, nil, s.sync) })
+	group.Go(func() { every(ctx, syncEvery, nil, s.Sync) })
 	group.Go(func() {
 		every(ctx, pruneEvery, s.chores, func() {
 			s.prune()
@@ -62,7 +62,10 @@ func every(ctx context.Context, period time.Duration, sooner <-chan struct{}, do
 	}
 }
 
-func (s *Store) sync() {
+// Sync returns once all that can be read of the traces is on the disk.
+func (s *Store) Sync() {
+	s.syncing.Lock()
+	defer s.syncing.Unlock()
 	s.mu.Lock()
 	file := s.unsynced
 	s.unsynced = nil

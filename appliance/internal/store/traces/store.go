@@ -96,6 +96,7 @@ type Store struct {
 	options Options
 	id      string
 	chores  chan struct{}
+	syncing sync.Mutex
 
 	mu       sync.Mutex
 	traces   []Info // by sequence
@@ -180,6 +181,12 @@ func (s *Store) List() []Info {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return append([]Info{}, s.traces...)
+}
+
+// Oldest returns the number of the first trace that is left, or 0 if there is none.
+func (s *Store) Oldest() uint64 {
+	info, _ := s.from(0)
+	return info.Sequence
 }
 
 // index returns where the first trace with that number or a later one stands. mu is held.

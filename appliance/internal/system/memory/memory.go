@@ -18,13 +18,13 @@ const (
 	smallestPi = 356 << 20
 )
 
-// Heap returns how large the heap may grow: GOMEMLIMIT if that is set, and otherwise half of
-// the machine's memory, up to 1 GiB.
+// Heap returns how large the heap may grow: GOMEMLIMIT if that is set, and otherwise three fifths
+// of the machine's memory, up to 1 GiB.
 func Heap() int64 {
 	if limit := debug.SetMemoryLimit(-1); os.Getenv("GOMEMLIMIT") != "" && limit != math.MaxInt64 {
 		return limit
 	}
-	return min(maxHeap, total(os.DirFS("/"))/2)
+	return min(maxHeap, total(os.DirFS("/"))/5*3)
 }
 
 // total returns the memory of the machine, or of the container if that has less.

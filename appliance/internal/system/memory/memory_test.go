@@ -44,6 +44,11 @@ func TestALargerHeapIsCollectedSooner(t *testing.T) {
 	}
 }
 
+func TestTheLimitGivesWayToWhatIsLive(t *testing.T) {
+	require.Equal(t, int64(200<<20), limitFor(200<<20, 100<<20))
+	require.Greater(t, limitFor(200<<20, 198<<20), int64(220<<20))
+}
+
 // startWith sets GOMEMLIMIT, and the limit that the runtime takes from it as it starts.
 func startWith(t *testing.T, variable string, limit int64) {
 	t.Setenv("GOMEMLIMIT", variable)
@@ -55,6 +60,7 @@ func startWith(t *testing.T, variable string, limit int64) {
 func limitKept(t *testing.T) int64 {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
+	t.Setenv("GOGC", "100")
 	Keep(ctx)
 	return debug.SetMemoryLimit(-1)
 }

@@ -79,6 +79,12 @@ func (b *Block) Remove() error {
 	return nil
 }
 
+// Retire renames the block's file, so that it is kept but no longer read. It returns the new path.
+func (b *Block) Retire() (string, error) {
+	path := b.path + ".earlier"
+	return path, os.Rename(b.path, path)
+}
+
 // DamageError says that a file cannot be read for what is in it.
 type DamageError struct {
 	Path  string
@@ -155,6 +161,17 @@ func (f *Folder[T]) List() (Listing, error) {
 		}
 	}
 	return l, nil
+}
+
+// CountSetAside returns how many damaged files lie in the folder.
+func (f *Folder[T]) CountSetAside() (count int) {
+	entries, _ := f.entries() // List tells of an error
+	for _, name := range entries {
+		if filepath.Ext(name) == SetAside {
+			count++
+		}
+	}
+	return count
 }
 
 // Through returns the place in the traces that the newest block reaches, and reads no other.
@@ -239,16 +256,16 @@ type openFile struct {
 // withFile opens a file for read. Any error there is damage, unless the system or the context
 // is the cause.
 func withFile(path string, read func(*openFile) error) (err error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
 	defer func() {
 		if isDamage(err) {
 			err = &DamageError{Path: path, Cause: err}
 		}
 	}()
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
 	info, err := file.Stat()
 	if err != nil {
 		return err
@@ -284,7 +301,13 @@ func isDamage(err error) bool {
 		return false
 	}
 	if _, ofSystem := errors.AsType[*fs.PathError](err); ofSystem {
-		return errors.Is(err, syscall.EIO) // which is how a card tells of a bad sector
+		return IsBadDisk(err)
 	}
 	return true
+}
+
+// IsBadDisk reports whether an error is how the system tells of a bad sector, or ext4 of a bad inode.
+func IsBadDisk(err error) bool {
+	const needsCleaning = syscall.Errno(117) // EUCLEAN, which only Linux names
+	return errors.Is(err, syscall.EIO) || errors.Is(err, syscall.EBADMSG) || errors.Is(err, needsCleaning)
 }
