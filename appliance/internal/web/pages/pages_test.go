@@ -42,7 +42,7 @@ func TestEveryTextIsTranslated(t *testing.T) {
 		require.NoError(t, err)
 		rules += string(text)
 	}
-	advice := matches(`(?:title =|advice =|Title:|Advice:) "([^"]+)"`, rules)
+	advice := matches(`(?:title =|advice =|Title:|Advice:) +"([^"]+)"`, rules)
 	require.Greater(t, len(advice), 60)
 	for _, language := range []string{"es", "pt"} {
 		var locale struct{ Pages, Probe map[string]string }
