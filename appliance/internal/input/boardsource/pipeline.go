@@ -94,6 +94,16 @@ func (p *pipeline) round() bool {
 	return true
 }
 
+// roundsFor goes on decoding until the ring is empty, or a time has passed.
+func (p *pipeline) roundsFor(limit time.Duration) {
+	began := time.Now()
+	for time.Since(began) < limit {
+		if !p.round() {
+			return
+		}
+	}
+}
+
 // distribute hands a round's blocks to their lanes. It returns the last, if there was one.
 func (p *pipeline) distribute() (last blocks.Block, ok bool) {
 	for size := 0; size < roundSize; {

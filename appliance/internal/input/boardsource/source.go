@@ -146,9 +146,7 @@ func (s *Source) decode(ctx context.Context, p *pipeline) {
 			time.Sleep(pollEvery)
 			continue
 		}
-		for began := time.Now(); time.Since(began) < statusEvery && p.round(); {
-			continue
-		}
+		p.roundsFor(statusEvery)
 		s.decoded.Store(decodedBy(p.lanes, s.ring))
 	}
 }

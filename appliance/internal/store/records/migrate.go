@@ -50,7 +50,8 @@ func (s *Store) migrate(ctx context.Context, old *sql.DB) error {
 	path := s.path(databaseName)
 	fresh := path + atomicfile.Partial
 	err := m.run(ctx, fresh)
-	if err := errors.Join(err, old.Close()); err != nil {
+	err = errors.Join(err, old.Close())
+	if err != nil {
 		_ = os.Remove(fresh) // the first error says more
 		return err
 	}
@@ -216,20 +217,27 @@ func (m *migration) copySums(ctx context.Context, path string, marks map[string]
 	if err != nil {
 		return err
 	}
+	err = m.fillDatabase(ctx, db, marks)
+	return errors.Join(err, db.Close())
+}
+
+func (m *migration) fillDatabase(ctx context.Context, db *sql.DB, marks map[string]sumMark) error {
 	if err := createTables(ctx, db); err != nil {
-		return errors.Join(err, db.Close())
+		return err
 	}
 	for kind, mark := range marks {
-		if err := inTransaction(ctx, db, func(tx *sql.Tx) error { return mark.save(ctx, tx, kind) }); err != nil {
-			return errors.Join(err, db.Close())
+		save := func(tx *sql.Tx) error { return mark.save(ctx, tx, kind) }
+		if err := inTransaction(ctx, db, save); err != nil {
+			return err
 		}
 	}
-	for _, copyTable := range []func(context.Context, *sql.DB) error{m.copyFigures, m.copyFindings, m.copyMeters} {
-		if err := copyTable(ctx, db); err != nil {
-			return errors.Join(err, db.Close())
-		}
+	if err := m.copyFigures(ctx, db); err != nil {
+		return err
 	}
-	return db.Close()
+	if err := m.copyFindings(ctx, db); err != nil {
+		return err
+	}
+	return m.copyMeters(ctx, db)
 }
 
 // copyRows has read take the rows of a query, and save write them. It commits a few thousand

@@ -74,13 +74,8 @@ func newRig(t *testing.T) *rig {
 	settings.Demo.Rate = 1
 	settings.Demo.Faults = []string{"routing-loop"}
 	require.NoError(t, demo.Furnish(&settings.Services, t.TempDir()))
-	r := openRig(t, filepath.Join(t.TempDir(), "data #1?"), settings)
+	r := &rig{t: t, settings: settings, dir: filepath.Join(t.TempDir(), "data #1?"), maxPending: 40, stop: func() {}}
 	r.traffic = demo.WithServices(settings.Demo, morning)
-	return r
-}
-
-func openRig(t *testing.T, dir string, settings *config.Settings) *rig {
-	r := &rig{t: t, settings: settings, dir: dir, maxPending: 40, stop: func() {}}
 	var err error
 	r.tables, err = engine.OpenTables(settings.Services, "")
 	require.NoError(t, err)

@@ -110,10 +110,11 @@ type Store struct {
 func New(o Options) (*Store, error) {
 	s := &Store{options: o, queries: make(chan struct{}, maxQueries), maxRows: maxBlockRows}
 	s.registerKinds()
-	var err error
-	if s.engine, err = s.newEngine(); err != nil {
+	e, err := s.newEngine()
+	if err != nil {
 		return nil, err
 	}
+	s.engine = e
 	return s, nil
 }
 

@@ -56,7 +56,10 @@ func (s *Messages) Routes(mux *http.ServeMux) {
 }
 
 func (s *Messages) liveStream(w http.ResponseWriter, r *http.Request) {
-	s.stream(w, r, reply.ParseQuery(r), s.viewers, "live.pcapng", func(*dissect.Decoder) event.Reader { return s.live(r.Context()) })
+	q := reply.ParseQuery(r)
+	s.stream(w, r, q, s.viewers, "live.pcapng", func(*dissect.Decoder) event.Reader {
+		return s.live(r.Context())
+	})
 }
 
 func (s *Messages) export(w http.ResponseWriter, r *http.Request) {

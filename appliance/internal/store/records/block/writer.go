@@ -67,7 +67,8 @@ func (f *Folder[T]) Create(serial uint64, opened event.Time, fill func(*Writer[T
 func (f *Folder[T]) Extend(b *Block, fill func(*Writer[T]) error) (*Block, error) {
 	b.replaced.Store(true)
 	return f.write(b.Name(), b.Opened, func(w *Writer[T]) error {
-		if err := f.Scan(context.Background(), b, nil, func(_ int, record *T) { *w.Next() = *record }); err != nil {
+		keep := func(_ int, record *T) { *w.Next() = *record }
+		if err := f.Scan(context.Background(), b, nil, keep); err != nil {
 			return err
 		}
 		return fill(w)
